@@ -1,0 +1,1 @@
+//! An analyzer for JVM bytecode: nullness, definite assignment and ownership.
