@@ -1,1 +1,6 @@
 //! An analyzer for JVM bytecode: nullness, definite assignment and ownership.
+
+mod engine;
+mod finding;
+mod options;
+mod rules;

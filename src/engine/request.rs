@@ -1,0 +1,71 @@
+//! What a caller asks of the engine, and what it gets back.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::time::Duration;
+
+use crate::finding::{Finding, Skipped, Stats};
+use crate::options::Assertions;
+use crate::rules::RuleSet;
+
+/// One program to analyze, and how.
+#[derive(Clone, Debug, Default)]
+pub struct Request {
+    pub inputs: Vec<PathBuf>,
+    /// Dependencies, with wildcards and argument files already expanded.
+    pub classpath: Vec<PathBuf>,
+    pub stubs: Vec<PathBuf>,
+    /// A JDK to read in place of the built-in model.
+    pub jdk: Option<PathBuf>,
+    /// The version to read of multi-release jars.
+    pub release: Option<u32>,
+    /// Whether the libraries inside a fat jar or war are checked too.
+    pub check_libraries: bool,
+    pub rules: RuleSet,
+    pub strict: bool,
+    pub concurrent: bool,
+    pub assertions: Assertions,
+    pub ignore_annotations: bool,
+    pub progress: Arc<Progress>,
+}
+
+/// Counters that the engine advances and another thread may display.
+#[derive(Debug, Default)]
+pub struct Progress {
+    done: AtomicUsize,
+    total: AtomicUsize,
+}
+
+impl Progress {
+    /// Announces more work, in any unit: classes, usually.
+    pub fn add_work(&self, units: usize) {
+        self.total.fetch_add(units, Ordering::Relaxed);
+    }
+
+    pub fn advance(&self, units: usize) {
+        self.done.fetch_add(units, Ordering::Relaxed);
+    }
+
+    /// The units done, and the units announced so far.
+    pub fn position(&self) -> (usize, usize) {
+        (
+            self.done.load(Ordering::Relaxed),
+            self.total.load(Ordering::Relaxed),
+        )
+    }
+}
+
+/// The result of one analysis.
+#[derive(Debug, Default)]
+pub struct Outcome {
+    pub findings: Vec<Finding>,
+    pub skipped: Vec<Skipped>,
+    pub stats: Stats,
+    /// The names of the missing classes, with dots, sorted.
+    pub missing: Vec<String>,
+    /// Problems that lose nothing, such as a stub that matches no member.
+    pub warnings: Vec<String>,
+    /// The wall time of each phase.
+    pub timings: Vec<(&'static str, Duration)>,
+}

@@ -1,0 +1,94 @@
+//! What a run produces, as plain data. These types are the JSON format.
+
+use std::ops::AddAssign;
+
+use serde::{Deserialize, Serialize};
+
+use crate::rules::{Rule, Severity};
+
+/// One fault, at one place.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Finding {
+    pub rule: Rule,
+    pub severity: Severity,
+    pub message: String,
+    /// The input that holds the class, as the user named it.
+    pub artifact: String,
+    /// The binary name with dots: `com.acme.Outer$Inner`.
+    pub class: String,
+    pub method: String,
+    pub descriptor: String,
+    /// The bytecode offset in the method.
+    pub offset: u32,
+    /// The package's directory and the `SourceFile` attribute: `com/acme/Outer.java`.
+    pub source_file: Option<String>,
+    pub line: Option<u32>,
+    /// Sixteen hex digits that survive recompilation; unique within an artifact.
+    pub fingerprint: String,
+    /// The path from the cause to the fault, in the order of execution.
+    pub trace: Vec<TraceStep>,
+    /// The lifted code around the fault, for readers who have no source.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub code: Vec<CodeLine>,
+}
+
+/// One event on the path to a finding.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct TraceStep {
+    pub class: String,
+    pub method: String,
+    pub source_file: Option<String>,
+    pub line: Option<u32>,
+    pub offset: u32,
+    pub message: String,
+}
+
+/// One instruction of the register CFG, as text.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct CodeLine {
+    pub offset: u32,
+    pub text: String,
+}
+
+/// A part of the inputs that could not be analyzed.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Skipped {
+    pub artifact: String,
+    /// The entry of the archive, or `None` when the whole artifact was lost.
+    pub entry: Option<String>,
+    pub reason: String,
+}
+
+/// The counts of a run.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Stats {
+    pub classes: usize,
+    /// Analyzed methods that have code.
+    pub methods: usize,
+    /// Classes that the inputs refer to and nothing supplies.
+    pub missing_classes: usize,
+    /// Classes ignored because an earlier input has the same name.
+    pub duplicate_classes: usize,
+    /// Findings hidden by an annotation or by the configuration.
+    pub suppressed: usize,
+    /// Path searches that ran out of budget.
+    pub exhausted_searches: usize,
+    /// Findings hidden by the baseline.
+    pub baselined: usize,
+    /// Baseline entries that match no finding.
+    pub stale_baseline_entries: usize,
+}
+
+impl AddAssign for Stats {
+    fn add_assign(&mut self, other: Stats) {
+        self.classes += other.classes;
+        self.methods += other.methods;
+        self.missing_classes += other.missing_classes;
+        self.duplicate_classes += other.duplicate_classes;
+        self.suppressed += other.suppressed;
+        self.exhausted_searches += other.exhausted_searches;
+        self.baselined += other.baselined;
+        self.stale_baseline_entries += other.stale_baseline_entries;
+    }
+}
