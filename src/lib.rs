@@ -4,3 +4,5 @@ mod engine;
 mod finding;
 mod options;
 mod rules;
+
+mod input;

@@ -1,0 +1,85 @@
+//! Class path syntax, as the `java` launcher reads it.
+
+use std::env;
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use super::layout::has_extension;
+use super::region::describe;
+
+/// Splits a class path at the platform's separator, and expands `lib/*` and `@argfile`.
+pub fn expand_classpath(text: &str) -> Result<Vec<PathBuf>, String> {
+    let mut paths = Vec::new();
+    for element in env::split_paths(text) {
+        match element.to_str().and_then(|it| it.strip_prefix('@')) {
+            Some(file) => {
+                let content = fs::read_to_string(file)
+                    .map_err(|error| format!("{file}: {}", describe(error)))?;
+                for element in arguments(&content).iter().flat_map(env::split_paths) {
+                    expand_element(element, &mut paths)?;
+                }
+            }
+            None => expand_element(element, &mut paths)?,
+        }
+    }
+    Ok(paths)
+}
+
+fn expand_element(element: PathBuf, paths: &mut Vec<PathBuf>) -> Result<(), String> {
+    if element.file_name().is_some_and(|name| name == "*") {
+        let directory = element.parent().filter(|it| !it.as_os_str().is_empty());
+        let directory = directory.unwrap_or(Path::new("."));
+        let mut jars = fs::read_dir(directory)
+            .and_then(|files| {
+                files
+                    .map(|file| Ok(file?.path()))
+                    .collect::<Result<Vec<_>, _>>()
+            })
+            .map_err(|error| format!("{}: {}", directory.display(), describe(error)))?;
+        jars.retain(|file| has_extension(&file.to_string_lossy(), "jar"));
+        jars.sort();
+        paths.append(&mut jars);
+    } else if !element.as_os_str().is_empty() {
+        paths.push(element);
+    }
+    Ok(())
+}
+
+/// The class paths in an argument file: words that may be quoted, with `#` comments. The option
+/// itself may be there too, as it is in a file written for `java`.
+fn arguments(content: &str) -> Vec<String> {
+    // Maven writes one unquoted line, with any spaces in its paths left as they are.
+    let line = content.trim();
+    if line.contains(' ') && env::split_paths(line).all(|path| path.exists()) {
+        return vec![line.to_owned()];
+    }
+    let mut words = vec![String::new()];
+    let mut quote = None;
+    let mut chars = content.chars().peekable();
+    while let Some(next) = chars.next() {
+        let last = words.len() - 1;
+        let word = &mut words[last];
+        match (quote, next) {
+            (None, '"' | '\'') => quote = Some(next),
+            (None, '#') if word.is_empty() => while chars.next_if(|&it| it != '\n').is_some() {},
+            (None, _) if next.is_whitespace() => words.push(String::new()),
+            (Some(open), _) if next == open => quote = None,
+            (Some(_), '\\') => match chars.next() {
+                Some('\r' | '\n') => while chars.next_if(|it| it.is_whitespace()).is_some() {},
+                escaped => word.extend(escaped),
+            },
+            _ => word.push(next),
+        }
+    }
+    words
+        .iter()
+        .map(|word| word.strip_prefix("--class-path=").unwrap_or(word))
+        .filter(|word| {
+            !matches!(
+                *word,
+                "" | "-cp" | "-classpath" | "--class-path" | "--classpath"
+            )
+        })
+        .map(str::to_owned)
+        .collect()
+}

@@ -1,0 +1,21 @@
+//! Bounds on hostile input, far above anything real. `docs/inputs.md` lists them.
+
+const MIB: u64 = 1 << 20;
+
+/// One class file, manifest or stub file, inflated.
+pub const ENTRY_BYTES: u64 = 32 * MIB;
+/// One compressed archive inside another, inflated. A stored one is read in place.
+pub const NESTED_ARCHIVE_BYTES: u64 = 256 * MIB;
+/// The central directory of a zip, or the index of a JDK image.
+pub const DIRECTORY_BYTES: u64 = 128 * MIB;
+/// Archives within archives: a jar in a war in an ear in a zip is 4.
+pub const ARCHIVE_DEPTH: usize = 4;
+
+/// How much a file of `size` bytes may inflate to in all, nested archives included.
+pub fn allowance(size: u64) -> u64 {
+    size.saturating_mul(20).saturating_add(256 * MIB)
+}
+
+pub fn too_large(what: &str, limit: u64) -> String {
+    format!("{what} exceeds the limit of {} MiB", limit / MIB)
+}
