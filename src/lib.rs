@@ -5,4 +5,6 @@ mod finding;
 mod options;
 mod rules;
 
+mod encoding;
 mod input;
+mod suggest;
