@@ -1,0 +1,62 @@
+//! The suites of `tests/cases`, each held to a share found and a number of false alarms.
+
+use crate::support::cases::{Suite, marks};
+use crate::support::java::{annotations, join_paths};
+use crate::support::{Javac, Jdk, files, project, succeed};
+
+macro_rules! suites {
+    ($($module:ident: $name:literal, $percent:literal % found, $alarms:literal false;)*) => {$(
+        mod $module {
+            use super::*;
+
+            #[test]
+            fn javac_17() {
+                Suite::compile($name, Javac::jdk17()).score().assert_meets($percent, $alarms);
+            }
+
+            #[test]
+            fn without_local_names() {
+                let javac = Javac::jdk17().options(&["-g:source,lines"]);
+                Suite::compile($name, javac).score().assert_meets($percent, $alarms);
+            }
+
+            #[test]
+            fn javac_25() {
+                Suite::compile($name, Javac::jdk25()).score().assert_meets($percent, $alarms);
+            }
+        }
+    )*};
+}
+
+suites! {
+    null_local: "null-local", 97 % found, 2 false;
+    null_calls: "null-calls", 97 % found, 2 false;
+    null_contracts: "null-contracts", 97 % found, 1 false;
+    init: "init", 100 % found, 1 false;
+    resources: "resources", 95 % found, 2 false;
+    ownership: "ownership", 100 % found, 0 false;
+}
+
+/// Every expected line must be on the stack of a failure that a proof provokes.
+#[test]
+fn labels_fail_on_the_jvm() {
+    let prover = Javac::jdk17().folder(&project("tests/cases/support"));
+    for name in ["null-local", "null-calls", "init"] {
+        let suite = Suite::compile(name, Javac::jdk17());
+        let classes = files(&suite.classes_with_proofs);
+        let proofs = classes
+            .iter()
+            .filter_map(|(it, _)| it.strip_suffix("Proof.class"));
+        let classpath = join_paths(&[&prover, &annotations(), &suite.classes_with_proofs]);
+        let mut java = Jdk::V17.tool("java");
+        java.arg("-cp").arg(classpath).arg("Prover");
+        let output = succeed(java.args(proofs.map(|it| it.replace('/', ".") + "Proof")));
+
+        assert!(!output.contains("problem\t"), "{output}");
+        for (file, line, _) in marks(&suite.sources, "expect") {
+            let frame = format!("frame\t{file}\t{line}");
+            let failed = output.lines().any(|it| it == frame);
+            assert!(failed, "{file}:{line}: no proof fails here");
+        }
+    }
+}
