@@ -1,4 +1,7 @@
 //! The integration tests: one binary, so that they link once, with a module for each topic.
 
+mod archives;
 mod cases;
+mod demo;
+mod real_jars;
 mod support;

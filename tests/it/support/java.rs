@@ -31,7 +31,6 @@ impl Jdk {
             PathBuf::from("/Library/Java/JavaVirtualMachines"),
             user.join(".sdkman/candidates/java"),
             user.join(".jdks"),
-            project("target/jdks"),
         ];
         let installed = folders.iter().flat_map(fs::read_dir).flatten().flatten();
         let mut installed: Vec<_> = installed.map(|it| it.path()).collect();

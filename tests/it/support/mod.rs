@@ -10,6 +10,7 @@ pub mod cases;
 pub mod java;
 pub mod maven;
 mod run;
+pub mod zip;
 
 use std::fs::{self, File};
 use std::hash::{DefaultHasher, Hash, Hasher};
@@ -17,7 +18,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 pub use java::{Javac, Jdk};
-pub use run::{Finding, Report, Run, check, jarvet, run};
+pub use run::{Finding, Report, Run, capped_jarvet, check, jarvet, run};
 
 /// A path in the repository.
 pub fn project(path: &str) -> PathBuf {

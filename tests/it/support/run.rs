@@ -15,6 +15,15 @@ pub fn jarvet() -> Command {
     command
 }
 
+/// The binary, with at most 1 GiB of data and 256 open files.
+pub fn capped_jarvet() -> Command {
+    let mut shell = Command::new("sh");
+    let script = r#"ulimit -d 1048576; ulimit -n 256; exec "$0" "$@""#;
+    shell.args(["-c", script, env!("CARGO_BIN_EXE_jarvet")]);
+    shell.current_dir(env!("CARGO_TARGET_TMPDIR"));
+    shell
+}
+
 pub fn run(arguments: Arguments) -> Run {
     Run::of(jarvet().args(arguments))
 }
