@@ -6,5 +6,7 @@ mod options;
 mod rules;
 
 mod encoding;
+#[cfg(fuzzing)]
+pub mod fuzz;
 mod input;
 mod suggest;

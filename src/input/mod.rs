@@ -56,6 +56,13 @@ pub struct Problem {
     pub reason: String,
 }
 
+impl Problem {
+    /// Whether the input was read in full, and merely has no classes to check.
+    pub fn is_no_classes(&self) -> bool {
+        self.reason.starts_with(open::NO_CLASSES)
+    }
+}
+
 /// Every class entry of a run, numbered in class path order: checked artifacts (each sorted by
 /// class name), then the class path, then the JDK.
 pub struct Sources {

@@ -13,6 +13,7 @@ use super::manifest::{self, Manifest};
 use super::region::Region;
 use super::{Artifact, InputOptions, Problem, Role, directory, jimage, limits, zip};
 
+pub const NO_CLASSES: &str = "no classes found";
 const CLASS_MAGIC: &[u8] = b"\xCA\xFE\xBA\xBE";
 /// Where a JDK keeps its classes, on macOS and before Java 9 too.
 const JDK_CLASSES: [&str; 5] = [
@@ -125,12 +126,11 @@ impl Opener<'_> {
             let mut opened = self.path(&artifact);
             let checked = opened.parts.iter().any(|(it, _)| it.role == Role::Checked);
             if *role == Role::Checked && !checked && opened.problems.is_empty() {
-                let reason = if opened.parts.is_empty() {
-                    "no classes found"
-                } else {
-                    "no classes found outside its libraries; --check-libraries checks those"
-                };
-                opened.problem(&artifact.name, None, reason.into());
+                let mut reason = NO_CLASSES.to_owned();
+                if !opened.parts.is_empty() {
+                    reason += " outside its libraries; --check-libraries checks those";
+                }
+                opened.problem(&artifact.name, None, reason);
             }
             opened
         };
