@@ -18,6 +18,9 @@ pub struct Finding {
     pub class: String,
     pub method: String,
     pub descriptor: String,
+    /// The name of the method whose source holds this one, if this one is the body of a lambda.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub host_method: Option<String>,
     /// The bytecode offset in the method.
     pub offset: u32,
     /// The package's directory and the `SourceFile` attribute: `com/acme/Outer.java`.

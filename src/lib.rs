@@ -1,12 +1,21 @@
 //! An analyzer for JVM bytecode: nullness, definite assignment and ownership.
 
+mod audit;
+mod cli;
+mod config;
+mod digest;
+mod encoding;
 mod engine;
 mod finding;
-mod options;
-mod rules;
-
-mod encoding;
 #[cfg(fuzzing)]
 pub mod fuzz;
+mod gate;
 mod input;
+mod options;
+mod output;
+mod report;
+mod rules;
+mod stored;
 mod suggest;
+
+pub use cli::run_cli;

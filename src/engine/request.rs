@@ -1,12 +1,13 @@
 //! What a caller asks of the engine, and what it gets back.
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
 
 use crate::finding::{Finding, Skipped, Stats};
-use crate::options::Assertions;
+use crate::options::{Assertions, ClassFilter};
 use crate::rules::RuleSet;
 
 /// One program to analyze, and how.
@@ -23,6 +24,7 @@ pub struct Request {
     /// Whether the libraries inside a fat jar or war are checked too.
     pub check_libraries: bool,
     pub rules: RuleSet,
+    pub filter: ClassFilter,
     pub strict: bool,
     pub concurrent: bool,
     pub assertions: Assertions,
@@ -66,6 +68,8 @@ pub struct Outcome {
     pub missing: Vec<String>,
     /// Problems that lose nothing, such as a stub that matches no member.
     pub warnings: Vec<String>,
+    /// The file on disk of each artifact that has findings.
+    pub artifact_paths: BTreeMap<String, PathBuf>,
     /// The wall time of each phase.
     pub timings: Vec<(&'static str, Duration)>,
 }

@@ -50,6 +50,16 @@ pub fn list(root: &Path, wanted: impl Fn(&str) -> bool) -> (Container, Vec<(Stri
     (listing.in_store(Store::Files(files.into())), unreadable)
 }
 
+/// As [`list`], but gives each file's path below `root`, shallowest first.
+pub fn files(root: &Path, wanted: impl Fn(&str) -> bool) -> (Vec<String>, Vec<(String, String)>) {
+    let (container, unreadable) = list(root, wanted);
+    let paths = container
+        .entries
+        .iter()
+        .map(|it| container.path(it).to_owned());
+    (paths.collect(), unreadable)
+}
+
 /// A container of the one file.
 pub fn single(file: &Path, name: &str) -> Container {
     let mut listing = Listing::default();

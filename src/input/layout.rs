@@ -43,10 +43,17 @@ fn is_litter(path: &str) -> bool {
     file.starts_with("._") || path.starts_with("__MACOSX/")
 }
 
+pub fn is_class_or_archive(path: &str) -> bool {
+    is_class(path) || is_archive(path)
+}
+
+pub fn is_wanted_archive(path: &str) -> bool {
+    is_archive(path) && !is_litter(path)
+}
+
 /// Whether an entry is worth listing.
 pub fn matters(path: &str) -> bool {
-    (is_class(path) || is_archive(path) || path.eq_ignore_ascii_case(manifest::PATH))
-        && !is_litter(path)
+    (is_class_or_archive(path) || path.eq_ignore_ascii_case(manifest::PATH)) && !is_litter(path)
 }
 
 #[derive(Copy, Clone, PartialEq, Eq)]

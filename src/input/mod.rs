@@ -19,6 +19,9 @@ use std::path::{Path, PathBuf};
 
 pub use classpath::expand_classpath;
 use container::Container;
+pub use directory::files as directory_files;
+pub use layout::{is_class_or_archive, is_wanted_archive};
+pub use open::NO_CLASSES;
 use open::Opened;
 use region::Region;
 
@@ -54,13 +57,6 @@ pub struct Problem {
     pub artifact: String,
     pub entry: Option<String>,
     pub reason: String,
-}
-
-impl Problem {
-    /// Whether the input was read in full, and merely has no classes to check.
-    pub fn is_no_classes(&self) -> bool {
-        self.reason.starts_with(open::NO_CLASSES)
-    }
 }
 
 /// Every class entry of a run, numbered in class path order: checked artifacts (each sorted by

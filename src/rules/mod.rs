@@ -1,12 +1,17 @@
 //! The rules: their names, families and severities.
 
+mod manual;
+mod select;
 mod set;
+mod spotbugs;
 
 use std::fmt;
 use std::str::FromStr;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
+pub use manual::manual;
+pub use select::Selector;
 pub use set::RuleSet;
 
 /// How sure and how serious a finding is.
@@ -119,7 +124,7 @@ impl FromStr for Rule {
         let mut rules = Rule::ALL.iter().copied();
         rules
             .find(|rule| rule.name() == name)
-            .ok_or_else(|| format!("unknown rule `{name}`"))
+            .ok_or_else(|| select::unknown_rule(name, Rule::ALL.iter().map(|rule| rule.name())))
     }
 }
 

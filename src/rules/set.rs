@@ -9,6 +9,8 @@ pub struct RuleSet(u64);
 impl RuleSet {
     pub const EMPTY: RuleSet = RuleSet(0);
     pub const ALL: RuleSet = RuleSet((1 << Rule::ALL.len()) - 1);
+    /// The rules of `jarvet diff`.
+    pub const API: RuleSet = RuleSet::of(&[Rule::ApiNullness, Rule::ApiThrows, Rule::ApiOwnership]);
 
     pub const fn of(rules: &[Rule]) -> RuleSet {
         let mut bits = 0;
@@ -38,6 +40,11 @@ impl RuleSet {
     }
 
     #[must_use]
+    pub fn intersection(self, other: RuleSet) -> RuleSet {
+        RuleSet(self.0 & other.0)
+    }
+
+    #[must_use]
     pub fn without(self, other: RuleSet) -> RuleSet {
         RuleSet(self.0 & !other.0)
     }
@@ -62,5 +69,11 @@ impl FromIterator<Rule> for RuleSet {
         rules
             .into_iter()
             .fold(RuleSet::EMPTY, |set, rule| set.union(RuleSet::of(&[rule])))
+    }
+}
+
+impl FromIterator<RuleSet> for RuleSet {
+    fn from_iter<I: IntoIterator<Item = RuleSet>>(sets: I) -> RuleSet {
+        sets.into_iter().fold(RuleSet::EMPTY, RuleSet::union)
     }
 }

@@ -1,0 +1,43 @@
+//! `jarvet audit`.
+
+use std::path::PathBuf;
+use std::time::Instant;
+
+use clap::Args;
+
+use super::check::AnalysisArgs;
+use super::report_args::ReportArgs;
+use super::{Context, progress};
+use crate::audit::{self, Inventory, Share};
+use crate::gate::Status;
+
+#[derive(Args)]
+pub struct AuditArgs {
+    /// Archives, and directories to search for them
+    #[arg(required = true, value_name = "INPUT")]
+    inputs: Vec<PathBuf>,
+    /// Take every Nth archive, from the Kth on; `jarvet merge` joins the JSON reports
+    #[arg(long, value_name = "K/N", conflicts_with_all = ["write_baseline", "prune_baseline"])]
+    shard: Option<Share>,
+    #[command(flatten)]
+    analysis: AnalysisArgs,
+    #[command(flatten)]
+    report: ReportArgs,
+}
+
+impl AuditArgs {
+    pub(super) fn run(self, context: &Context) -> Result<Status, String> {
+        let started = Instant::now();
+        let (template, gate) = self.analysis.plan(Vec::new(), context)?;
+        let reporter = self.report.reporter(context)?;
+        let inventory = Inventory::of(&self.inputs);
+        let (report, warnings) = progress::showing("Auditing", &template.progress, || {
+            audit::run(inventory, self.shard, &template)
+        })?;
+        for warning in &warnings {
+            context.console.warning(warning);
+        }
+        context.console.timings(&[("audit", started.elapsed())]);
+        reporter.conclude(report, gate)
+    }
+}

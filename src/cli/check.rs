@@ -1,0 +1,64 @@
+//! `jarvet check`.
+
+use std::path::PathBuf;
+
+use clap::Args;
+
+use super::gate_args::GateArgs;
+use super::program_args::{ModeArgs, ProgramArgs};
+use super::report_args::ReportArgs;
+use super::{Context, progress};
+use crate::engine::{self, Request};
+use crate::gate::{Gate, Status};
+use crate::rules::RuleSet;
+
+#[derive(Args)]
+pub struct CheckArgs {
+    /// Class files, directories, and jar, war, ear, aar or jmod files
+    #[arg(required = true, value_name = "INPUT")]
+    inputs: Vec<PathBuf>,
+    #[command(flatten)]
+    analysis: AnalysisArgs,
+    #[command(flatten)]
+    report: ReportArgs,
+}
+
+impl CheckArgs {
+    pub(super) fn run(self, context: &Context) -> Result<Status, String> {
+        let (request, gate) = self.analysis.plan(self.inputs, context)?;
+        let reporter = self.report.reporter(context)?;
+        let outcome = progress::showing("Checking", &request.progress, || engine::check(&request))?;
+        if outcome.stats.classes == 0 && outcome.skipped.is_empty() {
+            return Err("no class is left to check; see --include and --exclude".to_owned());
+        }
+        reporter.conclude_outcome(outcome, gate)
+    }
+}
+
+/// The options that `check` and `audit` share.
+#[derive(Args)]
+pub struct AnalysisArgs {
+    #[command(flatten)]
+    program: ProgramArgs,
+    #[command(flatten)]
+    mode: ModeArgs,
+    #[command(flatten)]
+    gate: GateArgs,
+}
+
+impl AnalysisArgs {
+    pub(super) fn plan(
+        &self,
+        inputs: Vec<PathBuf>,
+        context: &Context,
+    ) -> Result<(Request, Gate), String> {
+        let gate = self
+            .gate
+            .gate(&context.config, RuleSet::ALL.without(RuleSet::API))?;
+        let mut request = self.program.request(inputs, &context.config)?;
+        self.mode.apply(&mut request);
+        request.rules = gate.rules;
+        request.filter = gate.filter.clone();
+        Ok((request, gate))
+    }
+}

@@ -1,0 +1,143 @@
+//! The command line: a file for each command, and the options that they share.
+
+mod audit;
+mod check;
+mod completions;
+mod console;
+mod explain;
+mod gate_args;
+mod merge;
+mod program_args;
+mod progress;
+mod report_args;
+
+use std::ffi::OsString;
+use std::num::NonZeroUsize;
+use std::panic::{self, AssertUnwindSafe};
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::{Args, ColorChoice, Parser, Subcommand};
+
+use crate::config::Config;
+use crate::gate::Status;
+use console::Console;
+
+/// As much as the main thread has on Linux, so that no thread is the first to run out.
+const STACK_BYTES: usize = 8 << 20;
+
+const EXIT_STATUS: &str = "\
+Exit status:
+  0  the gate passes
+  1  findings fail it
+  2  the run cannot be trusted: bad usage, or something could not be analyzed";
+
+/// Finds null dereferences, early reads and leaks in JVM bytecode, each with its path.
+#[derive(Parser)]
+#[command(name = "jarvet", version, after_help = EXIT_STATUS, args_override_self = true)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    #[command(flatten)]
+    global: GlobalArgs,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Analyze the inputs as one program and report findings
+    #[command(after_help = EXIT_STATUS)]
+    Check(check::CheckArgs),
+    /// Analyze each archive on its own and rank them
+    #[command(after_help = EXIT_STATUS)]
+    Audit(audit::AuditArgs),
+    /// Join JSON reports, such as the shards of an audit, into one report
+    Merge(merge::MergeArgs),
+    /// Say what a rule means, with a failing and a mended example
+    Explain(explain::ExplainArgs),
+    /// Print a completion script for a shell
+    Completions(completions::CompletionsArgs),
+}
+
+impl Command {
+    fn run(self, global: &GlobalArgs, console: Console) -> Result<Status, String> {
+        let context = || Context::start(global, console);
+        match self {
+            Command::Check(args) => args.run(&context()?),
+            Command::Audit(args) => args.run(&context()?),
+            Command::Merge(args) => args.run(&context()?),
+            Command::Explain(args) => args.run(console),
+            Command::Completions(args) => args.run(),
+        }
+    }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "General")]
+struct GlobalArgs {
+    /// The configuration [default: jarvet.toml, if there is one]
+    #[arg(long, global = true, value_name = "FILE")]
+    config: Option<PathBuf>,
+    /// How many threads to use [default: one for each core]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+    /// When to colour text
+    #[arg(long, global = true, value_name = "WHEN", default_value_t)]
+    color: ColorChoice,
+    /// Print the time of each phase on standard error
+    #[arg(long, global = true)]
+    timings: bool,
+}
+
+/// What every command that analyzes something starts from.
+struct Context {
+    config: Config,
+    console: Console,
+}
+
+impl Context {
+    /// Reads the configuration and starts the threads.
+    fn start(global: &GlobalArgs, console: Console) -> Result<Context, String> {
+        let config = Config::load(global.config.as_deref())?;
+        let threads = (global.threads.map(usize::from)).or(config.threads.map(NonZeroUsize::get));
+        rayon::ThreadPoolBuilder::new()
+            .num_threads(threads.unwrap_or(0))
+            .stack_size(STACK_BYTES)
+            .use_current_thread()
+            .build_global()
+            .map_err(|error| format!("cannot start the threads: {error}"))?;
+        Ok(Context { config, console })
+    }
+}
+
+/// Runs the `jarvet` command, whose first argument is the program's name.
+///
+/// It sets up rayon's global thread pool, so a process can call it once.
+pub fn run_cli(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
+    let Cli { command, global } = Cli::parse_from(arguments.into_iter().map(long_classpath_flag));
+    let console = Console::new(global.color, global.timings);
+    let status = panic::catch_unwind(AssertUnwindSafe(|| command.run(&global, console)))
+        .unwrap_or_else(|_| Err("jarvet has a bug; please report the message above".to_owned()))
+        .unwrap_or_else(|message| {
+            console.error(&message);
+            Status::Untrusted
+        });
+    ExitCode::from(status as u8)
+}
+
+/// `java` spells this option with one hyphen, which clap would read as several short options.
+fn long_classpath_flag(argument: OsString) -> OsString {
+    match argument.to_str() {
+        Some("-cp" | "-classpath") => "--classpath".into(),
+        _ => argument,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use clap::CommandFactory;
+
+    #[test]
+    fn the_options_are_consistent() {
+        super::Cli::command().debug_assert();
+    }
+}

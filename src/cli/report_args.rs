@@ -1,0 +1,167 @@
+//! The options that say where reports go, and the last steps of every command that has a gate.
+
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+use std::{fs, mem};
+
+use clap::{Args, ValueEnum};
+
+use super::Context;
+use super::console::Console;
+use crate::engine::Outcome;
+use crate::gate::{Gate, Status};
+use crate::output;
+use crate::report::{self, Format, Palette, Report, SourceLines, count};
+
+#[derive(Args)]
+#[command(next_help_heading = "Reports")]
+pub struct ReportArgs {
+    /// The format of the report
+    #[arg(long, value_name = "FORMAT", default_value = "text")]
+    format: Format,
+    /// Write the report to a file, in place of standard output
+    #[arg(long, short, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// Write a further report, such as `sarif=jarvet.sarif`; may be repeated
+    #[arg(long, value_name = "FORMAT=FILE", value_parser = Destination::parse)]
+    report: Vec<Destination>,
+    /// Where the sources are, for excerpts and for paths in the repository; may be repeated
+    #[arg(long, value_name = "DIR")]
+    source_root: Vec<PathBuf>,
+}
+
+#[derive(Clone)]
+struct Destination {
+    format: Format,
+    /// `None` is standard output.
+    file: Option<PathBuf>,
+}
+
+impl Destination {
+    fn parse(text: &str) -> Result<Destination, String> {
+        let (format, file) = (text.split_once('=').filter(|(_, file)| !file.is_empty()))
+            .ok_or("expected a format and a file, such as `sarif=jarvet.sarif`")?;
+        Ok(Destination {
+            format: Format::from_str(format, true)
+                .map_err(|_| format!("unknown format `{format}`"))?,
+            file: Some(file.into()),
+        })
+    }
+}
+
+impl ReportArgs {
+    /// Finds out, before any work is done, whether its result can be written.
+    pub fn reporter(self, context: &Context) -> Result<Reporter, String> {
+        let mut destinations = self.report;
+        destinations.push(Destination {
+            format: self.format,
+            file: self.output.filter(|file| file.as_os_str() != "-"),
+        });
+        for file in destinations.iter().filter_map(|it| it.file.as_deref()) {
+            refuse_to_replace_code(file)?;
+            output::check_writable(file)?;
+        }
+        let mut source_roots = self.source_root;
+        source_roots.extend_from_slice(&context.config.source_roots);
+        for root in source_roots.iter().filter(|root| !root.is_dir()) {
+            let message = format!("the source root {} is not a directory", root.display());
+            context.console.warning(&message);
+        }
+        Ok(Reporter {
+            destinations,
+            source_roots,
+            console: context.console,
+        })
+    }
+}
+
+/// `--output lib/*.jar` is an easy slip, and would destroy the first jar.
+fn refuse_to_replace_code(file: &Path) -> Result<(), String> {
+    let is_code = crate::input::is_class_or_archive(&file.to_string_lossy());
+    if is_code && fs::metadata(file).is_ok() {
+        return Err(format!(
+            "refusing to replace {} with a report",
+            file.display()
+        ));
+    }
+    Ok(())
+}
+
+pub struct Reporter {
+    destinations: Vec<Destination>,
+    source_roots: Vec<PathBuf>,
+    console: Console,
+}
+
+impl Reporter {
+    /// Prints the analysis's warnings and timings, and then does as [`Self::conclude`].
+    pub fn conclude_outcome(&self, outcome: Outcome, gate: Gate) -> Result<Status, String> {
+        for warning in &outcome.warnings {
+            self.console.warning(warning);
+        }
+        self.console.timings(&outcome.timings);
+        self.conclude(outcome.into(), gate)
+    }
+
+    /// Applies the gate, and writes the reports and the baseline.
+    pub fn conclude(&self, mut report: Report, gate: Gate) -> Result<Status, String> {
+        let started = Instant::now();
+        let updates_baseline = gate.update.is_some();
+        report.sort();
+        let verdict = gate.judge(&mut report);
+        report.rank();
+
+        self.console
+            .print(|palette, out| report::write_skipped(&report, palette, out));
+        self.write_reports(&report)?;
+        match verdict.new_baseline {
+            Some((path, baseline)) => {
+                baseline.write(&path)?;
+                let accepted = count(baseline.entries.len(), "finding");
+                self.console
+                    .note(&format!("{} now accepts {accepted}", path.display()));
+            }
+            None if updates_baseline => {
+                let reason = "the baseline was not written, because the run is incomplete";
+                self.console.error(reason);
+            }
+            None => {}
+        }
+        self.console.timings(&[("report", started.elapsed())]);
+        // The process is about to end, which frees it all at once.
+        mem::forget(report);
+        Ok(verdict.status)
+    }
+
+    fn write_reports(&self, report: &Report) -> Result<(), String> {
+        let mut sources = SourceLines::default();
+        if self.destinations.iter().any(|it| it.format != Format::Json) {
+            let warnings;
+            (sources, warnings) = SourceLines::collect(report, &self.source_roots);
+            warnings.iter().for_each(|it| self.console.warning(it));
+        }
+        for Destination { format, file } in &self.destinations {
+            output::write_to(file.as_deref(), |out| match file {
+                None => format.write(report, &sources, self.console.stdout_palette(), out),
+                Some(_) => {
+                    // On a terminal these lines come on standard error; a file must stand alone.
+                    if *format == Format::Text {
+                        report::write_skipped(report, Palette::default(), out)?;
+                    }
+                    format.write(report, &sources, Palette::default(), out)
+                }
+            })?;
+            if report.findings.len() > format.capacity() {
+                let kept = count(format.capacity(), "finding");
+                let message =
+                    format!("a report keeps only the most severe {kept}, its format's limit");
+                self.console.warning(&message);
+            }
+        }
+        if self.destinations.iter().all(|it| it.file.is_some()) {
+            self.console
+                .print(|palette, out| report::write_summary(report, palette, out));
+        }
+        Ok(())
+    }
+}

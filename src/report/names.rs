@@ -1,0 +1,137 @@
+//! Spells classes, methods and places as a Java programmer would.
+
+use crate::finding::{Finding, Skipped, TraceStep};
+
+/// A place in the code: a finding, or a step on the path to it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Place<'a> {
+    /// The finding's artifact, in whose sources jar the file is sought.
+    pub artifact: &'a str,
+    pub class: &'a str,
+    pub method: &'a str,
+    pub source_file: Option<&'a str>,
+    pub line: Option<u32>,
+    pub offset: u32,
+}
+
+impl<'a> Place<'a> {
+    pub fn of(finding: &'a Finding) -> Place<'a> {
+        Place {
+            artifact: &finding.artifact,
+            class: &finding.class,
+            method: &finding.method,
+            source_file: finding.source_file.as_deref(),
+            line: finding.line,
+            offset: finding.offset,
+        }
+    }
+
+    pub fn of_step(finding: &'a Finding, step: &'a TraceStep) -> Place<'a> {
+        Place {
+            artifact: &finding.artifact,
+            class: &step.class,
+            method: &step.method,
+            source_file: step.source_file.as_deref(),
+            line: step.line,
+            offset: step.offset,
+        }
+    }
+
+    /// The line for formats that must have one, counted from 1.
+    pub fn line_or_first(self) -> u32 {
+        self.line.unwrap_or(1).max(1)
+    }
+
+    /// As in a stack trace, which IDEs make a link: `Users.find(Users.java:30)`.
+    pub fn frame(self) -> String {
+        let file = self.source_file.map(|path| last_part(path, '/'));
+        let position = match (file, self.line) {
+            (Some(file), Some(line)) => format!("{file}:{line}"),
+            (None, Some(line)) => format!("line {line}"),
+            (_, None) => format!("offset {}", self.offset),
+        };
+        format!("{}.{}({position})", last_part(self.class, '.'), self.method)
+    }
+}
+
+/// `com.acme.Greeter.greet(int, String[])`, or `a lambda in com.acme.Greeter.greet`.
+pub fn member(finding: &Finding) -> String {
+    let Finding { class, method, .. } = finding;
+    if let Some(host) = &finding.host_method {
+        return format!("a lambda in {class}.{host}");
+    }
+    match (method.as_str(), parameters(&finding.descriptor)) {
+        ("", _) => class.clone(),
+        ("<clinit>", _) => format!("the static initializer of {class}"),
+        ("<init>", Some(parameters)) => format!("new {class}({parameters})"),
+        (_, Some(parameters)) => format!("{class}.{method}({parameters})"),
+        (_, None) => format!("{class}.{method}"),
+    }
+}
+
+/// For formats that have no other field for the method and the artifact.
+pub fn message_with_owner(finding: &Finding) -> String {
+    format!(
+        "{}, in {} ({})",
+        finding.message,
+        member(finding),
+        finding.artifact
+    )
+}
+
+/// `bad.jar: a/B.class: truncated in the constant pool`.
+pub fn skipped(part: &Skipped) -> String {
+    match part.entry.as_ref().filter(|entry| **entry != part.artifact) {
+        Some(entry) => format!("{}: {entry}: {}", part.artifact, part.reason),
+        None => format!("{}: {}", part.artifact, part.reason),
+    }
+}
+
+/// The simple names of a method descriptor's parameter types; `None` for any other text.
+fn parameters(descriptor: &str) -> Option<String> {
+    let mut rest = descriptor.strip_prefix('(')?;
+    let mut types = Vec::new();
+    while !rest.starts_with(')') {
+        let element = rest.trim_start_matches('[');
+        let brackets = "[]".repeat(rest.len() - element.len());
+        let (tag, after_tag) = element.split_at_checked(1)?;
+        rest = after_tag;
+        let name = match tag {
+            "B" => "byte",
+            "C" => "char",
+            "D" => "double",
+            "F" => "float",
+            "I" => "int",
+            "J" => "long",
+            "S" => "short",
+            "Z" => "boolean",
+            "L" => {
+                let (class, after_class) = rest.split_once(';')?;
+                rest = after_class;
+                last_part(class, '/')
+            }
+            _ => return None,
+        };
+        types.push(format!("{name}{brackets}"));
+    }
+    Some(types.join(", "))
+}
+
+pub fn last_part(name: &str, separator: char) -> &str {
+    name.rsplit(separator).next().unwrap_or(name)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::parameters;
+
+    #[test]
+    fn descriptors_read_as_java() {
+        let spelt = parameters("(I[[Ljava/lang/String;Z)V");
+        assert_eq!(spelt.as_deref(), Some("int, String[][], boolean"));
+        assert_eq!(parameters("()V").as_deref(), Some(""));
+        for malformed in ["", "I", "(", "(L", "(é)V", "([)V"] {
+            assert_eq!(parameters(malformed), None);
+        }
+    }
+}

@@ -1,0 +1,140 @@
+//! The closing lines of a run: what was found, and what was not looked at.
+
+use std::io::{self, Write};
+
+use super::escape::Printable;
+use super::{Palette, Report, names};
+
+/// Missing classes named in the summary; the JSON report has them all.
+const MISSING_SHOWN: usize = 3;
+
+/// One line for each part of the inputs that was not analyzed.
+pub fn write_skipped(report: &Report, palette: Palette, out: &mut dyn Write) -> io::Result<()> {
+    let colour = palette.error;
+    report.skipped.iter().try_for_each(|part| {
+        writeln!(
+            out,
+            "{colour}skipped:{colour:#} {}",
+            Printable(&names::skipped(part))
+        )
+    })
+}
+
+pub fn write_summary(report: &Report, palette: Palette, out: &mut dyn Write) -> io::Result<()> {
+    let tally = report.tally();
+    let style = match (tally.errors, tally.warnings) {
+        (0, 0) if report.is_complete() => palette.good,
+        (0, 0) => palette.strong,
+        (0, _) => palette.warning,
+        _ => palette.error,
+    };
+    writeln!(out, "{style}{}{style:#}", headline(report))?;
+    for remark in remarks(report) {
+        writeln!(out, "  {}", Printable(&remark))?;
+    }
+    Ok(())
+}
+
+/// "1 error and 2 warnings in 120 classes (1,534 methods)."
+pub(super) fn headline(report: &Report) -> String {
+    let (tally, stats) = (report.tally(), report.stats);
+    let kinds = [
+        (tally.errors, "error"),
+        (tally.warnings, "warning"),
+        (tally.notes, "note"),
+    ];
+    let found: Vec<_> = (kinds.into_iter())
+        .filter(|&(number, _)| number > 0)
+        .map(|(number, kind)| count(number, kind))
+        .collect();
+    let found = match found.as_slice() {
+        [] if stats.baselined > 0 => "No new findings".to_owned(),
+        [] => "No findings".to_owned(),
+        [only] => only.clone(),
+        [first @ .., last] => format!("{} and {last}", first.join(", ")),
+    };
+    let (classes, methods) = (
+        count(stats.classes, "class"),
+        count(stats.methods, "method"),
+    );
+    match report.artifacts.len() {
+        0 => format!("{found} in {classes} ({methods})."),
+        archives => format!(
+            "{found} in {} ({classes}, {methods}).",
+            count(archives, "archive")
+        ),
+    }
+}
+
+/// A sentence for each reason why the report is not the whole story.
+pub(super) fn remarks(report: &Report) -> Vec<String> {
+    let stats = report.stats;
+    let missing = format!(
+        "not found{}; give them with --classpath for a fuller check",
+        missing_examples(report)
+    );
+    let remarks = [
+        (
+            report.skipped.len(),
+            "part",
+            "of the inputs skipped: this report is incomplete",
+        ),
+        (stats.suppressed, "finding", "suppressed"),
+        (stats.baselined, "finding", "in the baseline"),
+        (
+            stats.stale_baseline_entries,
+            "stale baseline entry",
+            "to remove with --prune-baseline",
+        ),
+        (
+            stats.duplicate_classes,
+            "duplicate class",
+            "ignored: the first of each name was checked",
+        ),
+        (stats.exhausted_searches, "path search", "ran out of budget"),
+        (stats.missing_classes, "referenced class", &missing),
+    ];
+    (remarks.into_iter())
+        .filter(|&(number, ..)| number > 0)
+        .map(|(number, noun, rest)| format!("{} {rest}.", count(number, noun)))
+        .collect()
+}
+
+fn missing_examples(report: &Report) -> String {
+    match report.missing.split_at_checked(MISSING_SHOWN) {
+        Some((shown, [_, ..])) => format!(" ({}, ...)", shown.join(", ")),
+        _ if report.missing.is_empty() => String::new(),
+        _ => format!(" ({})", report.missing.join(", ")),
+    }
+}
+
+/// "1 class", "1,200 classes".
+pub fn count(number: usize, noun: &str) -> String {
+    let digits = grouped(number);
+    match noun.strip_suffix('y') {
+        _ if number == 1 => format!("1 {noun}"),
+        Some(stem) => format!("{digits} {stem}ies"),
+        None if noun.ends_with(['s', 'h']) => format!("{digits} {noun}es"),
+        None => format!("{digits} {noun}s"),
+    }
+}
+
+pub(super) fn grouped(number: usize) -> String {
+    match number {
+        0..1000 => number.to_string(),
+        _ => format!("{},{:03}", grouped(number / 1000), number % 1000),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::count;
+
+    #[test]
+    fn counts_are_grouped_and_agree_with_their_nouns() {
+        assert_eq!(count(1, "class"), "1 class");
+        assert_eq!(count(1_002_030, "class"), "1,002,030 classes");
+        assert_eq!(count(0, "entry"), "0 entries");
+        assert_eq!(count(2, "path search"), "2 path searches");
+    }
+}
