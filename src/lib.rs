@@ -1,6 +1,14 @@
 //! An analyzer for JVM bytecode: nullness, definite assignment and ownership.
 
 mod audit;
+mod bits;
+mod checks;
+mod classfile;
+mod contracts;
+mod dataflow;
+mod infer;
+mod ir;
+mod program;
 mod cli;
 mod config;
 mod digest;

@@ -1,9 +1,95 @@
 //! Runs the phases in order, from inputs to findings.
 
+mod locate;
+mod model;
 mod request;
 
+pub use model::build_model;
 pub use request::{Outcome, Progress, Request};
 
-pub fn check(_request: &Request) -> Result<Outcome, String> {
-    Err("the analysis is not built yet".to_owned())
+use crate::checks::{self, Context, Findings};
+use crate::finding::{Skipped, Stats};
+use crate::input::{InputOptions, Problem, Sources};
+use crate::ir;
+use crate::program::Program;
+use rayon::prelude::*;
+use std::time::{Duration, Instant};
+
+/// Times each phase from the end of the one before.
+struct Stopwatch {
+    last: Instant,
+    laps: Vec<(&'static str, Duration)>,
+}
+
+impl Stopwatch {
+    fn start() -> Self {
+        Self { last: Instant::now(), laps: Vec::new() }
+    }
+
+    fn lap(&mut self, phase: &'static str) {
+        let now = Instant::now();
+        self.laps.push((phase, now - std::mem::replace(&mut self.last, now)));
+    }
+}
+
+pub fn load(request: &Request) -> Program {
+    let options = InputOptions { release: request.release, check_libraries: request.check_libraries };
+    Program::load(Sources::open(&request.inputs, &request.classpath, request.jdk.as_deref(), &options))
+}
+
+/// Analyzes the inputs as one program. An error is a fault in the request, such as a bad stub.
+pub fn check(request: &Request) -> Result<Outcome, String> {
+    let mut stopwatch = Stopwatch::start();
+    let program = load(request);
+    stopwatch.lap("read classes");
+
+    let findings = Findings::default();
+    let cx = Context {
+        program: &program,
+        rules: request.rules,
+        strict: request.strict,
+        concurrent: request.concurrent,
+        assertions: request.assertions,
+        findings: &findings,
+    };
+    request.progress.add_work(program.checked_classes().len());
+    program.par_checked_classes().for_each(|class| {
+        for method in class.methods().filter(|method| method.has_code()) {
+            match ir::lift(method) {
+                Ok(cfg) => checks::check_method(&cx, &cfg),
+                Err(cause) => findings.skip(method.id(), cause),
+            }
+        }
+        checks::check_class(&cx, class);
+        request.progress.advance(1);
+    });
+    stopwatch.lap("check");
+
+    let mut outcome = conclude(&program, request, findings);
+    stopwatch.lap("locate");
+    outcome.timings = stopwatch.laps;
+    Ok(outcome)
+}
+
+fn conclude(program: &Program, request: &Request, findings: Findings) -> Outcome {
+    let mut collected = findings.into_sorted();
+    collected.defects.retain(|defect| request.rules.contains(defect.rule));
+    let findings = locate::locate(program, collected.defects);
+    let missing: Vec<String> = program.missing_classes().into_iter().map(|name| name.replace('/', ".")).collect();
+    let with_code = program.checked_classes().flat_map(|class| class.methods()).filter(|method| method.has_code());
+    let stats = Stats {
+        classes: program.checked_classes().len(),
+        methods: with_code.count() - collected.skipped.len(),
+        missing_classes: missing.len(),
+        duplicate_classes: program.shadowed_classes().len(),
+        exhausted_searches: collected.exhausted_searches,
+        ..Stats::default()
+    };
+    let of_methods = collected.skipped.iter().map(|&(id, cause)| {
+        let method = program.method(id);
+        program.problem(id.class, format!("method {}{}: {cause}", method.name(), method.descriptor()))
+    });
+    let problems = program.problems().into_iter().chain(of_methods);
+    let skipped = problems.map(|Problem { artifact, entry, reason }| Skipped { artifact, entry, reason }).collect();
+    Outcome { findings, skipped, stats, missing, ..Outcome::default() }
 }

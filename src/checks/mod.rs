@@ -1,0 +1,27 @@
+//! The checks. They see the program and its CFGs, never bytes or files, and yield defects.
+
+mod defect;
+
+pub use defect::{Defect, Findings, Step};
+
+use crate::ir::Cfg;
+use crate::options::Assertions;
+use crate::program::{Class, Program};
+use crate::rules::RuleSet;
+
+/// What every check can consult.
+#[derive(Clone, Copy)]
+pub struct Context<'p> {
+    pub program: &'p Program,
+    pub rules: RuleSet,
+    pub strict: bool,
+    pub concurrent: bool,
+    pub assertions: Assertions,
+    pub findings: &'p Findings,
+}
+
+/// The checks that need no summaries. Each checked method is shown here once, while it is lifted.
+pub fn check_method(_cx: &Context, _cfg: &Cfg) {}
+
+/// The checks of one class as a whole, which lift what they need.
+pub fn check_class(_cx: &Context, _class: &Class) {}

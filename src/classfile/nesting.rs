@@ -1,0 +1,30 @@
+//! Where a class is declared: the `InnerClasses` and `EnclosingMethod` attributes.
+
+use super::{ClassFile, Reader};
+
+#[derive(Debug, Clone, Copy)]
+pub struct InnerClass<'a> {
+    /// `None` for local and anonymous classes.
+    pub outer: Option<&'a str>,
+    /// `None` for anonymous classes.
+    pub simple_name: Option<&'a str>,
+    /// The flags in the source, which include `private` and `static`.
+    pub access: u16,
+}
+
+impl ClassFile {
+    /// This class's own row in `InnerClasses`; `None` for a top-level class.
+    pub fn nesting(&self) -> Option<InnerClass<'_>> {
+        let mut rows = Reader::new(self.attributes().get("InnerClasses")?).table::<4>()?;
+        let [_, outer, simple_name, access] =
+            rows.find(|&[inner, ..]| inner == self.this_class || self.class_name(inner) == Some(self.name()))?;
+        Some(InnerClass { outer: self.class_name(outer), simple_name: self.utf8(simple_name), access })
+    }
+
+    /// For a local or anonymous class: the class around it, and the name and descriptor of the
+    /// method unless it is in an initializer.
+    pub fn enclosing_method(&self) -> Option<(&str, Option<(&str, &str)>)> {
+        let [class, method] = Reader::new(self.attributes().get("EnclosingMethod")?).u16s()?;
+        Some((self.class_name(class)?, self.name_and_type(method)))
+    }
+}

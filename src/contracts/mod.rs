@@ -1,0 +1,5 @@
+//! What annotations and stubs declare.
+
+mod model;
+
+pub use model::*;

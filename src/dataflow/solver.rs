@@ -1,0 +1,265 @@
+//! The one fixpoint loop, and replay of its results.
+
+use super::{Analysis, Boundary, Direction, Flow, Lattice};
+use crate::bits::BitSet;
+use crate::ir::{BlockId, Cfg, Edge, LiftError, Op, Value};
+
+/// How often a loop head is joined before it is widened.
+const JOINS_BEFORE_WIDENING: u8 = 8;
+/// The most instructions and edges that one solution may visit.
+const MOST_STEPS: usize = 30_000_000;
+
+/// The fixpoint of an analysis over one method.
+pub struct Solution<'a, 'p, A: Analysis> {
+    analysis: &'a A,
+    cfg: &'a Cfg<'p>,
+    /// The state at each block's start; `None` where the analysis finds it unreachable.
+    states: Vec<Option<A::State>>,
+}
+
+/// Solves an analysis, or fails with `LiftError::TooComplex` past the limit on work.
+pub fn solve<'a, 'p, A: Analysis>(analysis: &'a A, cfg: &'a Cfg<'p>) -> Result<Solution<'a, 'p, A>, LiftError> {
+    let mut solver = Solver {
+        solution: Solution { analysis, cfg, states: vec![None; cfg.block_count()] },
+        pending: BitSet::new(cfg.block_count()),
+        changes: vec![0; cfg.block_count()],
+        endless: BitSet::new(cfg.block_count()),
+        steps: 0,
+    };
+    match A::DIRECTION {
+        Direction::Forward => solver.forward()?,
+        Direction::Backward => solver.backward()?,
+    }
+    Ok(solver.solution)
+}
+
+/// `solve` and then `Solution::replay`, but in a single pass where there is no loop.
+#[inline]
+pub fn run<A: Analysis>(analysis: &A, cfg: &Cfg, mut visit: impl FnMut(Value, &A::State)) -> Result<(), LiftError> {
+    if A::DIRECTION == Direction::Backward || cfg.has_loops {
+        solve(analysis, cfg)?.replay(visit);
+        return Ok(());
+    }
+    let mut entry = Some(analysis.boundary(cfg, Boundary::Entry));
+    let mut states: Vec<Option<A::State>> = vec![None; cfg.block_count() - 1];
+    for block in cfg.blocks() {
+        let Some(state) = entry.take().or_else(|| states[block.index() - 1].take()) else { continue };
+        flow_forward(analysis, cfg, block, state, &mut visit, |edge, state| join_into(&mut states[edge.to.index() - 1], state));
+    }
+    Ok(())
+}
+
+/// Takes a state through a block, and hands `send` the state at the far end of each open edge.
+#[inline]
+fn flow_forward<A: Analysis>(
+    analysis: &A,
+    cfg: &Cfg,
+    block: BlockId,
+    mut state: A::State,
+    mut visit: impl FnMut(Value, &A::State),
+    mut send: impl FnMut(&Edge, A::State),
+) {
+    let mut follow = |edge: &Edge, mut state: A::State| {
+        if analysis.edge(cfg, edge, &mut state) == Flow::Continues {
+            send(edge, state);
+        }
+    };
+    let edges = cfg.successors(block);
+    let (thrown, normal) = edges.split_at(edges.iter().take_while(|edge| edge.is_exceptional()).count());
+    let last = cfg.last_inst(block);
+    for inst in cfg.block_insts(block) {
+        visit(inst, &state);
+        if !thrown.is_empty() && Some(inst) == last {
+            thrown.iter().for_each(|edge| follow(edge, state.clone()));
+        }
+        if analysis.transfer(cfg, inst, &mut state) == Flow::Stops {
+            return;
+        }
+    }
+    if let Some((last, others)) = normal.split_last() {
+        others.iter().for_each(|edge| follow(edge, state.clone()));
+        follow(last, state);
+    }
+}
+
+fn join_into<L: Lattice>(slot: &mut Option<L>, state: L) {
+    match slot {
+        Some(known) => _ = known.join(&state),
+        None => *slot = Some(state),
+    }
+}
+
+impl<A: Analysis> Solution<'_, '_, A> {
+    /// The state at the start of a block, in either direction.
+    pub fn at_start(&self, block: BlockId) -> Option<&A::State> {
+        self.states[block.index()].as_ref()
+    }
+
+    /// The state where a block ends normally, in either direction.
+    pub fn at_end(&self, block: BlockId) -> Option<A::State> {
+        match A::DIRECTION {
+            Direction::Forward => {
+                let mut state = self.at_start(block)?.clone();
+                let mut insts = self.cfg.block_insts(block);
+                insts.all(|inst| self.analysis.transfer(self.cfg, inst, &mut state) == Flow::Continues).then_some(state)
+            }
+            Direction::Backward => self.gather(block, false).or_else(|| Some(self.analysis.boundary(self.cfg, self.exit_of(block)?))),
+        }
+    }
+
+    /// Shows `visit` each reached instruction with the state that its transfer function receives:
+    /// the one before it going forward, the one after it going backward.
+    pub fn replay(&self, mut visit: impl FnMut(Value, &A::State)) {
+        self.cfg.blocks().for_each(|block| self.replay_block(block, &mut visit));
+    }
+
+    pub fn replay_block(&self, block: BlockId, mut visit: impl FnMut(Value, &A::State)) {
+        match (A::DIRECTION, self.at_start(block)) {
+            (_, None) => {}
+            (Direction::Backward, Some(_)) => _ = self.flow_backward(block, false, visit),
+            (Direction::Forward, Some(start)) => {
+                let mut state = start.clone();
+                self.cfg.block_insts(block).all(|inst| {
+                    visit(inst, &state);
+                    self.analysis.transfer(self.cfg, inst, &mut state) == Flow::Continues
+                });
+            }
+        }
+    }
+
+    /// The state that `replay` shows at one instruction. It costs a walk through the block.
+    pub fn at(&self, wanted: Value) -> Option<A::State> {
+        let mut found = None;
+        self.replay_block(self.cfg.block_of(wanted), |inst, state| {
+            if inst == wanted {
+                found = Some(state.clone());
+            }
+        });
+        found
+    }
+
+    fn exit_of(&self, block: BlockId) -> Option<Boundary> {
+        let last = &self.cfg[self.cfg.last_inst(block)?];
+        match last.op {
+            Op::Return(_) => Some(Boundary::Exit),
+            Op::Throw if last.escapes => Some(Boundary::ExceptionalExit),
+            _ => None,
+        }
+    }
+
+    /// Going backward: the join of what comes up a block's normal or exception edges.
+    fn gather(&self, block: BlockId, exceptional: bool) -> Option<A::State> {
+        let mut all = None;
+        for edge in self.cfg.successors(block).iter().filter(|edge| edge.is_exceptional() == exceptional) {
+            let Some(mut state) = self.at_start(edge.to).cloned() else { continue };
+            if self.analysis.edge(self.cfg, edge, &mut state) == Flow::Continues {
+                join_into(&mut all, state);
+            }
+        }
+        all
+    }
+
+    /// The state at a block's start, from those of its successors.
+    fn flow_backward(&self, block: BlockId, is_endless: bool, mut visit: impl FnMut(Value, &A::State)) -> Option<A::State> {
+        let mut state = self.at_end(block);
+        if is_endless {
+            join_into(&mut state, self.analysis.boundary(self.cfg, Boundary::ExceptionalExit));
+        }
+        let mut thrown = self.gather(block, true);
+        for inst in self.cfg.block_insts(block).rev() {
+            state = state.and_then(|mut state| {
+                visit(inst, &state);
+                (self.analysis.transfer(self.cfg, inst, &mut state) == Flow::Continues).then_some(state)
+            });
+            if let Some(mut thrown) = thrown.take() {
+                // A `throw` has no normal way on, yet it reads its operand.
+                if self.cfg[inst].op == Op::Throw && state.is_none() {
+                    visit(inst, &thrown);
+                    self.analysis.transfer(self.cfg, inst, &mut thrown);
+                }
+                join_into(&mut state, thrown);
+            }
+        }
+        state
+    }
+}
+
+struct Solver<'a, 'p, A: Analysis> {
+    solution: Solution<'a, 'p, A>,
+    pending: BitSet,
+    /// How often a back edge has changed each block's state.
+    changes: Vec<u8>,
+    /// Going backward: blocks that stand in for the exit that their loop lacks.
+    endless: BitSet,
+    steps: usize,
+}
+
+impl<A: Analysis> Solver<'_, '_, A> {
+    fn forward(&mut self) -> Result<(), LiftError> {
+        let Solution { analysis, cfg, .. } = self.solution;
+        self.merge(BlockId::ENTRY, analysis.boundary(cfg, Boundary::Entry), false);
+        self.pending.insert(0);
+        while !self.pending.is_empty() {
+            for block in cfg.blocks() {
+                let Some(state) = self.take_pending(block)?.then(|| self.solution.at_start(block).cloned()).flatten() else { continue };
+                flow_forward(analysis, cfg, block, state, |_, _| (), |edge, state| {
+                    if self.merge(edge.to, state, edge.goes_back()) {
+                        self.pending.insert(edge.to.index());
+                    }
+                });
+            }
+        }
+        Ok(())
+    }
+
+    fn backward(&mut self) -> Result<(), LiftError> {
+        let cfg = self.solution.cfg;
+        cfg.blocks().for_each(|block| _ = self.pending.insert(block.index()));
+        self.drain_backward()?;
+        for block in cfg.blocks().rev() {
+            if self.solution.at_start(block).is_none() && cfg.successors(block).iter().any(Edge::goes_back) {
+                self.endless.insert(block.index());
+                self.pending.insert(block.index());
+                self.drain_backward()?;
+            }
+        }
+        Ok(())
+    }
+
+    fn drain_backward(&mut self) -> Result<(), LiftError> {
+        let cfg = self.solution.cfg;
+        while !self.pending.is_empty() {
+            for block in cfg.blocks().rev() {
+                if !self.take_pending(block)? {
+                    continue;
+                }
+                let state = self.solution.flow_backward(block, self.endless.contains(block.index()), |_, _| ());
+                if state.is_some_and(|state| self.merge(block, state, cfg.predecessors(block).any(Edge::goes_back))) {
+                    cfg.predecessors(block).for_each(|edge| _ = self.pending.insert(edge.from.index()));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn take_pending(&mut self, block: BlockId) -> Result<bool, LiftError> {
+        let is_pending = self.pending.contains(block.index());
+        self.steps += 1;
+        if is_pending {
+            self.pending.remove(block.index());
+            self.steps += self.solution.cfg.block_insts(block).len() + self.solution.cfg.successors(block).len();
+        }
+        if self.steps > MOST_STEPS { Err(LiftError::TooComplex) } else { Ok(is_pending) }
+    }
+
+    fn merge(&mut self, block: BlockId, state: A::State, closes_loop: bool) -> bool {
+        let Some(known) = &mut self.solution.states[block.index()] else {
+            self.solution.states[block.index()] = Some(state);
+            return true;
+        };
+        let changes = &mut self.changes[block.index()];
+        let changed = if closes_loop && *changes >= JOINS_BEFORE_WIDENING { known.widen(&state) } else { known.join(&state) };
+        *changes = changes.saturating_add(u8::from(changed && closes_loop));
+        changed
+    }
+}

@@ -1,0 +1,1 @@
+//! Tests of the solver with toy analyses, and of the lattice laws.
