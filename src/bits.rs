@@ -11,7 +11,9 @@ pub struct BitSet {
 impl Clone for BitSet {
     #[inline]
     fn clone(&self) -> Self {
-        Self { words: SmallVec::from_slice(&self.words) }
+        Self {
+            words: SmallVec::from_slice(&self.words),
+        }
     }
 }
 
@@ -19,12 +21,16 @@ impl BitSet {
     /// An empty set that can hold the numbers below `capacity`.
     #[inline]
     pub fn new(capacity: usize) -> Self {
-        Self { words: SmallVec::from_elem(0, capacity.div_ceil(64)) }
+        Self {
+            words: SmallVec::from_elem(0, capacity.div_ceil(64)),
+        }
     }
 
     #[inline]
     pub fn contains(&self, number: usize) -> bool {
-        self.words.get(number / 64).is_some_and(|word| word >> (number % 64) & 1 != 0)
+        self.words
+            .get(number / 64)
+            .is_some_and(|word| word >> (number % 64) & 1 != 0)
     }
 
     /// Returns whether the number is new.

@@ -93,7 +93,14 @@ use super::descriptor::Kind;
 use opcode::*;
 
 /// The kinds of a typed opcode family, in the family's order.
-pub const FAMILY_KINDS: [Kind; 6] = [Kind::Int, Kind::Long, Kind::Float, Kind::Double, Kind::Reference, Kind::Void];
+pub const FAMILY_KINDS: [Kind; 6] = [
+    Kind::Int,
+    Kind::Long,
+    Kind::Float,
+    Kind::Double,
+    Kind::Reference,
+    Kind::Void,
+];
 
 /// Each opcode's length; 0 where it varies or the opcode is undefined.
 const LENGTHS: [u8; 256] = {
@@ -140,7 +147,10 @@ impl<'a> Instruction<'a> {
             fixed => fixed.into(),
         };
         let bytes = code.get(offset..offset.checked_add(length)?)?;
-        Some(Self { offset: offset.try_into().ok()?, bytes })
+        Some(Self {
+            offset: offset.try_into().ok()?,
+            bytes,
+        })
     }
 
     #[inline]
@@ -178,7 +188,11 @@ impl<'a> Instruction<'a> {
             [code, slot] => (code, slot.into(), 0),
             [IINC, slot, by] => (IINC, slot.into(), (by as i8).into()),
             [WIDE, code, high, low] => (code, u16::from_be_bytes([high, low]), 0),
-            [WIDE, IINC, high, low, a, b] => (IINC, u16::from_be_bytes([high, low]), i16::from_be_bytes([a, b])),
+            [WIDE, IINC, high, low, a, b] => (
+                IINC,
+                u16::from_be_bytes([high, low]),
+                i16::from_be_bytes([a, b]),
+            ),
             _ => return None,
         };
         let access = match code {
@@ -217,7 +231,9 @@ impl<'a> Instruction<'a> {
             next_key = next_key.wrapping_add(1);
             Some((Some(key), reader.i32()?))
         });
-        cases.chain(default).map(move |(key, distance)| (key, origin + i64::from(distance)))
+        cases
+            .chain(default)
+            .map(move |(key, distance)| (key, origin + i64::from(distance)))
     }
 }
 
@@ -249,7 +265,10 @@ fn variable_length(code: &[u8], offset: usize) -> Option<usize> {
 
 /// The instructions from `start`, up to the end of the code or the first malformed one.
 #[inline]
-pub fn instructions_from(code: &[u8], start: usize) -> impl Iterator<Item = Instruction<'_>> + Clone {
+pub fn instructions_from(
+    code: &[u8],
+    start: usize,
+) -> impl Iterator<Item = Instruction<'_>> + Clone {
     let mut offset = start;
     std::iter::from_fn(move || {
         let instruction = Instruction::at(code, offset)?;

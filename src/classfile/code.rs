@@ -44,12 +44,22 @@ impl<'a> Code<'a> {
         let bytes = reader.bytes(length as usize)?;
         let tables = &content[reader.position()..];
         reader.table::<4>().map(drop)?;
-        Some(Self { class, max_locals, bytes, tables })
+        Some(Self {
+            class,
+            max_locals,
+            bytes,
+            tables,
+        })
     }
 
     pub fn handlers(&self) -> impl Iterator<Item = Handler> + Clone + use<'a> {
         let rows = Reader::new(self.tables).table().into_iter().flatten();
-        rows.map(|[start, end, target, catch_type]| Handler { start, end, target, catch_type })
+        rows.map(|[start, end, target, catch_type]| Handler {
+            start,
+            end,
+            target,
+            catch_type,
+        })
     }
 
     pub fn attributes(&self) -> Attributes<'a> {
@@ -59,28 +69,50 @@ impl<'a> Code<'a> {
     }
 
     /// The rows of every attribute called `name`; debug tables may be split.
-    fn rows<const N: usize>(&self, name: &'static str) -> impl Iterator<Item = [u16; N]> + use<'a, N> {
-        let tables = self.attributes().filter(move |attribute| attribute.0 == name);
-        tables.filter_map(|(_, content)| Reader::new(content).table()).flatten()
+    fn rows<const N: usize>(
+        &self,
+        name: &'static str,
+    ) -> impl Iterator<Item = [u16; N]> + use<'a, N> {
+        let tables = self
+            .attributes()
+            .filter(move |attribute| attribute.0 == name);
+        tables
+            .filter_map(|(_, content)| Reader::new(content).table())
+            .flatten()
     }
 
     pub fn line_at(&self, offset: u16) -> Option<u32> {
-        let earlier = self.rows("LineNumberTable").filter(|&[start, _]| start <= offset);
-        earlier.max_by_key(|&[start, _]| start).map(|[_, line]| line.into())
+        let earlier = self
+            .rows("LineNumberTable")
+            .filter(|&[start, _]| start <= offset);
+        earlier
+            .max_by_key(|&[start, _]| start)
+            .map(|[_, line]| line.into())
     }
 
     pub fn local_variables(&self) -> impl Iterator<Item = LocalVariable<'a>> + use<'a> {
         let class = self.class;
-        self.rows("LocalVariableTable").filter_map(move |[start, length, name, descriptor, slot]| {
-            let (name, descriptor) = (class.utf8(name)?, class.utf8(descriptor)?);
-            Some(LocalVariable { start, length, name, descriptor, slot })
-        })
+        self.rows("LocalVariableTable").filter_map(
+            move |[start, length, name, descriptor, slot]| {
+                let (name, descriptor) = (class.utf8(name)?, class.utf8(descriptor)?);
+                Some(LocalVariable {
+                    start,
+                    length,
+                    name,
+                    descriptor,
+                    slot,
+                })
+            },
+        )
     }
 
     /// The source variable that occupies `slot` at `offset`.
     pub fn local_at(&self, slot: u16, offset: u16) -> Option<LocalVariable<'a>> {
         self.local_variables().find(|local| {
-            local.slot == slot && offset.checked_sub(local.start).is_some_and(|into| into < local.length)
+            local.slot == slot
+                && offset
+                    .checked_sub(local.start)
+                    .is_some_and(|into| into < local.length)
         })
     }
 }

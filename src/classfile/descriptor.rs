@@ -75,7 +75,8 @@ impl<'a> Iterator for Parameters<'a> {
 
 /// The result descriptor of a method descriptor.
 pub fn result(method_descriptor: &str) -> &str {
-    memchr::memrchr(b')', method_descriptor.as_bytes()).map_or("V", |end| &method_descriptor[end + 1..])
+    memchr::memrchr(b')', method_descriptor.as_bytes())
+        .map_or("V", |end| &method_descriptor[end + 1..])
 }
 
 /// The internal name in `Lname;`.

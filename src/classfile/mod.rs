@@ -137,7 +137,9 @@ impl ClassFile {
 
     /// The package's internal name; empty for the unnamed package.
     pub fn package(&self) -> &str {
-        self.name().rsplit_once('/').map_or("", |(package, _)| package)
+        self.name()
+            .rsplit_once('/')
+            .map_or("", |(package, _)| package)
     }
 
     pub fn super_name(&self) -> Option<&str> {
@@ -145,11 +147,15 @@ impl ClassFile {
     }
 
     pub fn interface_indexes(&self) -> impl Iterator<Item = u16> {
-        self.reader_at(self.interfaces).u16_list().into_iter().flatten()
+        self.reader_at(self.interfaces)
+            .u16_list()
+            .into_iter()
+            .flatten()
     }
 
     pub fn interface_names(&self) -> impl Iterator<Item = &str> {
-        self.interface_indexes().filter_map(|index| self.class_name(index))
+        self.interface_indexes()
+            .filter_map(|index| self.class_name(index))
     }
 
     pub fn member_name(&self, member: &Member) -> &str {
@@ -188,7 +194,11 @@ impl ClassFile {
     }
 }
 
-fn index_members(reader: &mut Reader, pool: &Pool, part: &'static str) -> Result<Box<[Member]>, ClassError> {
+fn index_members(
+    reader: &mut Reader,
+    pool: &Pool,
+    part: &'static str,
+) -> Result<Box<[Member]>, ClassError> {
     const SMALLEST_MEMBER: usize = 8;
     let truncated = ClassError::Truncated(part);
     let count = usize::from(reader.u16().ok_or(truncated)?);
@@ -207,7 +217,13 @@ fn index_members(reader: &mut Reader, pool: &Pool, part: &'static str) -> Result
             }
         })
         .ok_or(truncated)?;
-        members.push(Member { access, name, descriptor, attributes, code });
+        members.push(Member {
+            access,
+            name,
+            descriptor,
+            attributes,
+            code,
+        });
     }
     Ok(members.into())
 }
@@ -234,11 +250,16 @@ pub struct Attributes<'a> {
 impl<'a> Attributes<'a> {
     pub fn new(class: &'a ClassFile, mut reader: Reader<'a>) -> Self {
         let remaining = reader.u16().unwrap_or(0);
-        Self { class, reader, remaining }
+        Self {
+            class,
+            reader,
+            remaining,
+        }
     }
 
     pub fn get(mut self, wanted: &str) -> Option<&'a [u8]> {
-        self.find(|&(name, _)| name == wanted).map(|(_, content)| content)
+        self.find(|&(name, _)| name == wanted)
+            .map(|(_, content)| content)
     }
 
     /// The text of an attribute that holds one pool index, such as `Signature`.
@@ -249,7 +270,9 @@ impl<'a> Attributes<'a> {
 
     /// The pool indexes of an attribute that holds a list, such as `Exceptions`.
     pub fn indexes(self, wanted: &str) -> impl Iterator<Item = u16> + use<'a> {
-        let list = self.get(wanted).and_then(|content| Reader::new(content).u16_list());
+        let list = self
+            .get(wanted)
+            .and_then(|content| Reader::new(content).u16_list());
         list.into_iter().flatten()
     }
 }

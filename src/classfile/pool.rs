@@ -66,7 +66,11 @@ impl Pool {
             reader.bytes(size).ok_or(truncated)?;
             index += 1;
         }
-        Ok(Self { offsets: offsets.into(), decoded: OnceLock::new(), bootstraps: OnceLock::new() })
+        Ok(Self {
+            offsets: offsets.into(),
+            decoded: OnceLock::new(),
+            bootstraps: OnceLock::new(),
+        })
     }
 
     /// An entry's tag, and a reader of what follows it.
@@ -80,7 +84,9 @@ impl Pool {
 
     #[inline]
     pub(super) fn raw_text<'a>(&self, bytes: &'a [u8], index: u16) -> Option<&'a [u8]> {
-        let (tag::UTF8, mut reader) = self.entry(bytes, index)? else { return None };
+        let (tag::UTF8, mut reader) = self.entry(bytes, index)? else {
+            return None;
+        };
         let length = reader.u16()?;
         reader.bytes(length.into())
     }
@@ -168,18 +174,24 @@ impl ClassFile {
     /// An internal name, or a descriptor for an array class.
     #[inline]
     pub fn class_name(&self, index: u16) -> Option<&str> {
-        let (tag::CLASS, mut reader) = self.pool.entry(&self.bytes, index)? else { return None };
+        let (tag::CLASS, mut reader) = self.pool.entry(&self.bytes, index)? else {
+            return None;
+        };
         self.utf8(reader.u16()?)
     }
 
     pub fn package_name(&self, index: u16) -> Option<&str> {
-        let (tag::PACKAGE, mut reader) = self.pool.entry(&self.bytes, index)? else { return None };
+        let (tag::PACKAGE, mut reader) = self.pool.entry(&self.bytes, index)? else {
+            return None;
+        };
         self.utf8(reader.u16()?)
     }
 
     #[inline]
     pub fn name_and_type(&self, index: u16) -> Option<(&str, &str)> {
-        let (tag::NAME_AND_TYPE, mut reader) = self.pool.entry(&self.bytes, index)? else { return None };
+        let (tag::NAME_AND_TYPE, mut reader) = self.pool.entry(&self.bytes, index)? else {
+            return None;
+        };
         let [name, descriptor] = reader.u16s()?;
         Some((self.utf8(name)?, self.utf8(descriptor)?))
     }
@@ -197,16 +209,26 @@ impl ClassFile {
     pub fn member_ref(&self, index: u16) -> Option<MemberRef<'_>> {
         let [class, name_and_type] = self.member_ref_parts(index)?;
         let (name, descriptor) = self.name_and_type(name_and_type)?;
-        Some(MemberRef { class: self.class_name(class)?, name, descriptor })
+        Some(MemberRef {
+            class: self.class_name(class)?,
+            name,
+            descriptor,
+        })
     }
 
     pub fn dynamic_ref(&self, index: u16) -> Option<DynamicRef<'_>> {
-        let (tag::DYNAMIC | tag::INVOKE_DYNAMIC, mut reader) = self.pool.entry(&self.bytes, index)? else {
+        let (tag::DYNAMIC | tag::INVOKE_DYNAMIC, mut reader) =
+            self.pool.entry(&self.bytes, index)?
+        else {
             return None;
         };
         let [bootstrap, name_and_type] = reader.u16s()?;
         let (name, descriptor) = self.name_and_type(name_and_type)?;
-        Some(DynamicRef { bootstrap, name, descriptor })
+        Some(DynamicRef {
+            bootstrap,
+            name,
+            descriptor,
+        })
     }
 
     pub fn constant(&self, index: u16) -> Option<Constant<'_>> {
@@ -219,17 +241,28 @@ impl ClassFile {
             tag::STRING => Constant::String(self.utf8(reader.u16()?)?),
             tag::CLASS => Constant::Class(self.utf8(reader.u16()?)?),
             tag::METHOD_TYPE => Constant::MethodType(self.utf8(reader.u16()?)?),
-            tag::METHOD_HANDLE => Constant::MethodHandle(MethodHandle { kind: reader.u8()?, member: reader.u16()? }),
+            tag::METHOD_HANDLE => Constant::MethodHandle(MethodHandle {
+                kind: reader.u8()?,
+                member: reader.u16()?,
+            }),
             tag::DYNAMIC => Constant::Dynamic(self.dynamic_ref(index)?),
             _ => return None,
         })
     }
 
     /// A bootstrap method, and the pool indexes of its arguments.
-    pub fn bootstrap(&self, number: u16) -> Option<(MemberRef<'_>, impl Iterator<Item = u16> + Clone)> {
-        let offsets = self.pool.bootstraps.get_or_init(|| self.index_bootstraps().unwrap_or_default());
+    pub fn bootstrap(
+        &self,
+        number: u16,
+    ) -> Option<(MemberRef<'_>, impl Iterator<Item = u16> + Clone)> {
+        let offsets = self
+            .pool
+            .bootstraps
+            .get_or_init(|| self.index_bootstraps().unwrap_or_default());
         let mut reader = self.reader_at(*offsets.get(usize::from(number))?);
-        let Constant::MethodHandle(handle) = self.constant(reader.u16()?)? else { return None };
+        let Constant::MethodHandle(handle) = self.constant(reader.u16()?)? else {
+            return None;
+        };
         Some((self.member_ref(handle.member)?, reader.u16_list()?))
     }
 
@@ -256,7 +289,9 @@ fn decode(mut raw: &[u8]) -> String {
             [] => return String::from_utf16_lossy(&units),
             [a @ 0..=0x7F, ..] => (a.into(), 1),
             [a @ 0xC0..=0xDF, b @ 0x80..=0xBF, ..] => (low(a) << 6 | low(b), 2),
-            [a @ 0xE0..=0xEF, b @ 0x80..=0xBF, c @ 0x80..=0xBF, ..] => (u16::from(a) << 12 | low(b) << 6 | low(c), 3),
+            [a @ 0xE0..=0xEF, b @ 0x80..=0xBF, c @ 0x80..=0xBF, ..] => {
+                (u16::from(a) << 12 | low(b) << 6 | low(c), 3)
+            }
             _ => (0xFFFD, 1),
         };
         units.push(unit);

@@ -66,7 +66,9 @@ impl<'a> Reader<'a> {
     }
 
     /// A count followed by that many rows of `N` numbers.
-    pub fn table<const N: usize>(&mut self) -> Option<impl ExactSizeIterator<Item = [u16; N]> + Clone + use<'a, N>> {
+    pub fn table<const N: usize>(
+        &mut self,
+    ) -> Option<impl ExactSizeIterator<Item = [u16; N]> + Clone + use<'a, N>> {
         let count = usize::from(self.u16()?);
         Some(self.bytes(count * 2 * N)?.chunks_exact(2 * N).map(row))
     }

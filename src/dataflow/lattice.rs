@@ -58,11 +58,17 @@ impl<T: Clone + PartialEq> Lattice for Flat<T> {
 /// One lattice for each index; the vectors have the same length.
 impl<L: Lattice> Lattice for Vec<L> {
     fn join(&mut self, other: &Self) -> bool {
-        self.iter_mut().zip(other).fold(false, |changed, (ours, theirs)| ours.join(theirs) | changed)
+        self.iter_mut()
+            .zip(other)
+            .fold(false, |changed, (ours, theirs)| ours.join(theirs) | changed)
     }
 
     fn widen(&mut self, other: &Self) -> bool {
-        self.iter_mut().zip(other).fold(false, |changed, (ours, theirs)| ours.widen(theirs) | changed)
+        self.iter_mut()
+            .zip(other)
+            .fold(false, |changed, (ours, theirs)| {
+                ours.widen(theirs) | changed
+            })
     }
 }
 

@@ -18,9 +18,16 @@ pub struct Solution<'a, 'p, A: Analysis> {
 }
 
 /// Solves an analysis, or fails with `LiftError::TooComplex` past the limit on work.
-pub fn solve<'a, 'p, A: Analysis>(analysis: &'a A, cfg: &'a Cfg<'p>) -> Result<Solution<'a, 'p, A>, LiftError> {
+pub fn solve<'a, 'p, A: Analysis>(
+    analysis: &'a A,
+    cfg: &'a Cfg<'p>,
+) -> Result<Solution<'a, 'p, A>, LiftError> {
     let mut solver = Solver {
-        solution: Solution { analysis, cfg, states: vec![None; cfg.block_count()] },
+        solution: Solution {
+            analysis,
+            cfg,
+            states: vec![None; cfg.block_count()],
+        },
         pending: BitSet::new(cfg.block_count()),
         changes: vec![0; cfg.block_count()],
         endless: BitSet::new(cfg.block_count()),
@@ -35,7 +42,11 @@ pub fn solve<'a, 'p, A: Analysis>(analysis: &'a A, cfg: &'a Cfg<'p>) -> Result<S
 
 /// `solve` and then `Solution::replay`, but in a single pass where there is no loop.
 #[inline]
-pub fn run<A: Analysis>(analysis: &A, cfg: &Cfg, mut visit: impl FnMut(Value, &A::State)) -> Result<(), LiftError> {
+pub fn run<A: Analysis>(
+    analysis: &A,
+    cfg: &Cfg,
+    mut visit: impl FnMut(Value, &A::State),
+) -> Result<(), LiftError> {
     if A::DIRECTION == Direction::Backward || cfg.has_loops {
         solve(analysis, cfg)?.replay(visit);
         return Ok(());
@@ -43,8 +54,12 @@ pub fn run<A: Analysis>(analysis: &A, cfg: &Cfg, mut visit: impl FnMut(Value, &A
     let mut entry = Some(analysis.boundary(cfg, Boundary::Entry));
     let mut states: Vec<Option<A::State>> = vec![None; cfg.block_count() - 1];
     for block in cfg.blocks() {
-        let Some(state) = entry.take().or_else(|| states[block.index() - 1].take()) else { continue };
-        flow_forward(analysis, cfg, block, state, &mut visit, |edge, state| join_into(&mut states[edge.to.index() - 1], state));
+        let Some(state) = entry.take().or_else(|| states[block.index() - 1].take()) else {
+            continue;
+        };
+        flow_forward(analysis, cfg, block, state, &mut visit, |edge, state| {
+            join_into(&mut states[edge.to.index() - 1], state)
+        });
     }
     Ok(())
 }
@@ -65,7 +80,12 @@ fn flow_forward<A: Analysis>(
         }
     };
     let edges = cfg.successors(block);
-    let (thrown, normal) = edges.split_at(edges.iter().take_while(|edge| edge.is_exceptional()).count());
+    let (thrown, normal) = edges.split_at(
+        edges
+            .iter()
+            .take_while(|edge| edge.is_exceptional())
+            .count(),
+    );
     let last = cfg.last_inst(block);
     for inst in cfg.block_insts(block) {
         visit(inst, &state);
@@ -101,16 +121,24 @@ impl<A: Analysis> Solution<'_, '_, A> {
             Direction::Forward => {
                 let mut state = self.at_start(block)?.clone();
                 let mut insts = self.cfg.block_insts(block);
-                insts.all(|inst| self.analysis.transfer(self.cfg, inst, &mut state) == Flow::Continues).then_some(state)
+                insts
+                    .all(|inst| {
+                        self.analysis.transfer(self.cfg, inst, &mut state) == Flow::Continues
+                    })
+                    .then_some(state)
             }
-            Direction::Backward => self.gather(block, false).or_else(|| Some(self.analysis.boundary(self.cfg, self.exit_of(block)?))),
+            Direction::Backward => self
+                .gather(block, false)
+                .or_else(|| Some(self.analysis.boundary(self.cfg, self.exit_of(block)?))),
         }
     }
 
     /// Shows `visit` each reached instruction with the state that its transfer function receives:
     /// the one before it going forward, the one after it going backward.
     pub fn replay(&self, mut visit: impl FnMut(Value, &A::State)) {
-        self.cfg.blocks().for_each(|block| self.replay_block(block, &mut visit));
+        self.cfg
+            .blocks()
+            .for_each(|block| self.replay_block(block, &mut visit));
     }
 
     pub fn replay_block(&self, block: BlockId, mut visit: impl FnMut(Value, &A::State)) {
@@ -150,8 +178,15 @@ impl<A: Analysis> Solution<'_, '_, A> {
     /// Going backward: the join of what comes up a block's normal or exception edges.
     fn gather(&self, block: BlockId, exceptional: bool) -> Option<A::State> {
         let mut all = None;
-        for edge in self.cfg.successors(block).iter().filter(|edge| edge.is_exceptional() == exceptional) {
-            let Some(mut state) = self.at_start(edge.to).cloned() else { continue };
+        for edge in self
+            .cfg
+            .successors(block)
+            .iter()
+            .filter(|edge| edge.is_exceptional() == exceptional)
+        {
+            let Some(mut state) = self.at_start(edge.to).cloned() else {
+                continue;
+            };
             if self.analysis.edge(self.cfg, edge, &mut state) == Flow::Continues {
                 join_into(&mut all, state);
             }
@@ -160,16 +195,25 @@ impl<A: Analysis> Solution<'_, '_, A> {
     }
 
     /// The state at a block's start, from those of its successors.
-    fn flow_backward(&self, block: BlockId, is_endless: bool, mut visit: impl FnMut(Value, &A::State)) -> Option<A::State> {
+    fn flow_backward(
+        &self,
+        block: BlockId,
+        is_endless: bool,
+        mut visit: impl FnMut(Value, &A::State),
+    ) -> Option<A::State> {
         let mut state = self.at_end(block);
         if is_endless {
-            join_into(&mut state, self.analysis.boundary(self.cfg, Boundary::ExceptionalExit));
+            join_into(
+                &mut state,
+                self.analysis.boundary(self.cfg, Boundary::ExceptionalExit),
+            );
         }
         let mut thrown = self.gather(block, true);
         for inst in self.cfg.block_insts(block).rev() {
             state = state.and_then(|mut state| {
                 visit(inst, &state);
-                (self.analysis.transfer(self.cfg, inst, &mut state) == Flow::Continues).then_some(state)
+                (self.analysis.transfer(self.cfg, inst, &mut state) == Flow::Continues)
+                    .then_some(state)
             });
             if let Some(mut thrown) = thrown.take() {
                 // A `throw` has no normal way on, yet it reads its operand.
@@ -197,16 +241,33 @@ struct Solver<'a, 'p, A: Analysis> {
 impl<A: Analysis> Solver<'_, '_, A> {
     fn forward(&mut self) -> Result<(), LiftError> {
         let Solution { analysis, cfg, .. } = self.solution;
-        self.merge(BlockId::ENTRY, analysis.boundary(cfg, Boundary::Entry), false);
+        self.merge(
+            BlockId::ENTRY,
+            analysis.boundary(cfg, Boundary::Entry),
+            false,
+        );
         self.pending.insert(0);
         while !self.pending.is_empty() {
             for block in cfg.blocks() {
-                let Some(state) = self.take_pending(block)?.then(|| self.solution.at_start(block).cloned()).flatten() else { continue };
-                flow_forward(analysis, cfg, block, state, |_, _| (), |edge, state| {
-                    if self.merge(edge.to, state, edge.goes_back()) {
-                        self.pending.insert(edge.to.index());
-                    }
-                });
+                let Some(state) = self
+                    .take_pending(block)?
+                    .then(|| self.solution.at_start(block).cloned())
+                    .flatten()
+                else {
+                    continue;
+                };
+                flow_forward(
+                    analysis,
+                    cfg,
+                    block,
+                    state,
+                    |_, _| (),
+                    |edge, state| {
+                        if self.merge(edge.to, state, edge.goes_back()) {
+                            self.pending.insert(edge.to.index());
+                        }
+                    },
+                );
             }
         }
         Ok(())
@@ -214,10 +275,13 @@ impl<A: Analysis> Solver<'_, '_, A> {
 
     fn backward(&mut self) -> Result<(), LiftError> {
         let cfg = self.solution.cfg;
-        cfg.blocks().for_each(|block| _ = self.pending.insert(block.index()));
+        cfg.blocks()
+            .for_each(|block| _ = self.pending.insert(block.index()));
         self.drain_backward()?;
         for block in cfg.blocks().rev() {
-            if self.solution.at_start(block).is_none() && cfg.successors(block).iter().any(Edge::goes_back) {
+            if self.solution.at_start(block).is_none()
+                && cfg.successors(block).iter().any(Edge::goes_back)
+            {
                 self.endless.insert(block.index());
                 self.pending.insert(block.index());
                 self.drain_backward()?;
@@ -233,9 +297,16 @@ impl<A: Analysis> Solver<'_, '_, A> {
                 if !self.take_pending(block)? {
                     continue;
                 }
-                let state = self.solution.flow_backward(block, self.endless.contains(block.index()), |_, _| ());
-                if state.is_some_and(|state| self.merge(block, state, cfg.predecessors(block).any(Edge::goes_back))) {
-                    cfg.predecessors(block).for_each(|edge| _ = self.pending.insert(edge.from.index()));
+                let state = self.solution.flow_backward(
+                    block,
+                    self.endless.contains(block.index()),
+                    |_, _| (),
+                );
+                if state.is_some_and(|state| {
+                    self.merge(block, state, cfg.predecessors(block).any(Edge::goes_back))
+                }) {
+                    cfg.predecessors(block)
+                        .for_each(|edge| _ = self.pending.insert(edge.from.index()));
                 }
             }
         }
@@ -247,9 +318,14 @@ impl<A: Analysis> Solver<'_, '_, A> {
         self.steps += 1;
         if is_pending {
             self.pending.remove(block.index());
-            self.steps += self.solution.cfg.block_insts(block).len() + self.solution.cfg.successors(block).len();
+            self.steps += self.solution.cfg.block_insts(block).len()
+                + self.solution.cfg.successors(block).len();
         }
-        if self.steps > MOST_STEPS { Err(LiftError::TooComplex) } else { Ok(is_pending) }
+        if self.steps > MOST_STEPS {
+            Err(LiftError::TooComplex)
+        } else {
+            Ok(is_pending)
+        }
     }
 
     fn merge(&mut self, block: BlockId, state: A::State, closes_loop: bool) -> bool {
@@ -258,7 +334,11 @@ impl<A: Analysis> Solver<'_, '_, A> {
             return true;
         };
         let changes = &mut self.changes[block.index()];
-        let changed = if closes_loop && *changes >= JOINS_BEFORE_WIDENING { known.widen(&state) } else { known.join(&state) };
+        let changed = if closes_loop && *changes >= JOINS_BEFORE_WIDENING {
+            known.widen(&state)
+        } else {
+            known.join(&state)
+        };
         *changes = changes.saturating_add(u8::from(changed && closes_loop));
         changed
     }

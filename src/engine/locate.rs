@@ -5,12 +5,19 @@ use crate::finding::{Finding, TraceStep};
 use crate::program::{Class, Program};
 
 pub fn locate(program: &Program, defects: Vec<Defect>) -> Vec<Finding> {
-    defects.into_iter().map(|defect| finding(program, defect)).collect()
+    defects
+        .into_iter()
+        .map(|defect| finding(program, defect))
+        .collect()
 }
 
 fn source_file(class: &Class) -> Option<String> {
     let file = class.source_file()?;
-    Some(if class.package().is_empty() { file.to_owned() } else { format!("{}/{file}", class.package()) })
+    Some(if class.package().is_empty() {
+        file.to_owned()
+    } else {
+        format!("{}/{file}", class.package())
+    })
 }
 
 fn finding(program: &Program, defect: Defect) -> Finding {
@@ -30,7 +37,9 @@ fn finding(program: &Program, defect: Defect) -> Finding {
         rule: defect.rule,
         severity: defect.severity,
         message: defect.message,
-        artifact: method.class.artifact.map_or_else(String::new, |artifact| program.sources().artifacts()[artifact].name.clone()),
+        artifact: method.class.artifact.map_or_else(String::new, |artifact| {
+            program.sources().artifacts()[artifact].name.clone()
+        }),
         class: method.class.dotted_name(),
         method: method.name().to_owned(),
         descriptor: method.descriptor().to_owned(),

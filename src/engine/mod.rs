@@ -23,18 +23,30 @@ struct Stopwatch {
 
 impl Stopwatch {
     fn start() -> Self {
-        Self { last: Instant::now(), laps: Vec::new() }
+        Self {
+            last: Instant::now(),
+            laps: Vec::new(),
+        }
     }
 
     fn lap(&mut self, phase: &'static str) {
         let now = Instant::now();
-        self.laps.push((phase, now - std::mem::replace(&mut self.last, now)));
+        self.laps
+            .push((phase, now - std::mem::replace(&mut self.last, now)));
     }
 }
 
 pub fn load(request: &Request) -> Program {
-    let options = InputOptions { release: request.release, check_libraries: request.check_libraries };
-    Program::load(Sources::open(&request.inputs, &request.classpath, request.jdk.as_deref(), &options))
+    let options = InputOptions {
+        release: request.release,
+        check_libraries: request.check_libraries,
+    };
+    Program::load(Sources::open(
+        &request.inputs,
+        &request.classpath,
+        request.jdk.as_deref(),
+        &options,
+    ))
 }
 
 /// Analyzes the inputs as one program. An error is a fault in the request, such as a bad stub.
@@ -73,10 +85,19 @@ pub fn check(request: &Request) -> Result<Outcome, String> {
 
 fn conclude(program: &Program, request: &Request, findings: Findings) -> Outcome {
     let mut collected = findings.into_sorted();
-    collected.defects.retain(|defect| request.rules.contains(defect.rule));
+    collected
+        .defects
+        .retain(|defect| request.rules.contains(defect.rule));
     let findings = locate::locate(program, collected.defects);
-    let missing: Vec<String> = program.missing_classes().into_iter().map(|name| name.replace('/', ".")).collect();
-    let with_code = program.checked_classes().flat_map(|class| class.methods()).filter(|method| method.has_code());
+    let missing: Vec<String> = program
+        .missing_classes()
+        .into_iter()
+        .map(|name| name.replace('/', "."))
+        .collect();
+    let with_code = program
+        .checked_classes()
+        .flat_map(|class| class.methods())
+        .filter(|method| method.has_code());
     let stats = Stats {
         classes: program.checked_classes().len(),
         methods: with_code.count() - collected.skipped.len(),
@@ -87,9 +108,30 @@ fn conclude(program: &Program, request: &Request, findings: Findings) -> Outcome
     };
     let of_methods = collected.skipped.iter().map(|&(id, cause)| {
         let method = program.method(id);
-        program.problem(id.class, format!("method {}{}: {cause}", method.name(), method.descriptor()))
+        program.problem(
+            id.class,
+            format!("method {}{}: {cause}", method.name(), method.descriptor()),
+        )
     });
     let problems = program.problems().into_iter().chain(of_methods);
-    let skipped = problems.map(|Problem { artifact, entry, reason }| Skipped { artifact, entry, reason }).collect();
-    Outcome { findings, skipped, stats, missing, ..Outcome::default() }
+    let skipped = problems
+        .map(
+            |Problem {
+                 artifact,
+                 entry,
+                 reason,
+             }| Skipped {
+                artifact,
+                entry,
+                reason,
+            },
+        )
+        .collect();
+    Outcome {
+        findings,
+        skipped,
+        stats,
+        missing,
+        ..Outcome::default()
+    }
 }

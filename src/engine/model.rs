@@ -10,7 +10,9 @@ pub fn build_model(request: &Request) -> Result<Vec<u8>, String> {
         return Err(format!("{}: {}", problem.artifact, problem.reason));
     }
     let outline = |class| model::outline(class, |_| Vec::new(), |_| Vec::new());
-    let classes: Vec<_> = model::api_classes(&program).into_par_iter().map(|class| (class.name(), outline(class))).collect();
+    let classes: Vec<_> = model::api_classes(&program)
+        .into_par_iter()
+        .map(|class| (class.name(), outline(class)))
+        .collect();
     model::pack(&classes)
 }
-

@@ -46,12 +46,18 @@ pub struct Facts<'a, F> {
 
 impl<'a, F> Facts<'a, F> {
     pub fn settled(settled: &'a [F]) -> Self {
-        Self { settled, cycle: &[] }
+        Self {
+            settled,
+            cycle: &[],
+        }
     }
 
     #[inline]
     pub fn get(&self, node: usize) -> &'a F {
-        self.cycle.iter().find(|(member, _)| *member == node).map_or_else(|| &self.settled[node], |(_, fact)| fact)
+        self.cycle
+            .iter()
+            .find(|(member, _)| *member == node)
+            .map_or_else(|| &self.settled[node], |(_, fact)| fact)
     }
 }
 
@@ -90,7 +96,10 @@ impl Dependencies {
             position[node as usize] = Some(graph.add_node(()));
         }
         for (from, &node) in nodes.iter().enumerate() {
-            for to in self[node as usize].iter().filter_map(|&target| position[target as usize]) {
+            for to in self[node as usize]
+                .iter()
+                .filter_map(|&target| position[target as usize])
+            {
                 graph.add_edge(NodeIndex::new(from), to, ());
             }
         }
@@ -98,19 +107,30 @@ impl Dependencies {
     }
 
     fn waves(&self) -> Vec<Wave> {
-        let (leaves, inner): (Vec<u32>, Vec<u32>) = (0..self.len() as u32).partition(|&node| self[node as usize].is_empty());
+        let (leaves, inner): (Vec<u32>, Vec<u32>) =
+            (0..self.len() as u32).partition(|&node| self[node as usize].is_empty());
         let mut levels = vec![0; self.len()];
-        let mut waves = vec![Wave { single: leaves, cycles: Vec::new() }];
+        let mut waves = vec![Wave {
+            single: leaves,
+            cycles: Vec::new(),
+        }];
         for component in self.components(&inner) {
             let members = component.iter().rev().map(|member| inner[member.index()]);
             let dependencies = members.clone().flat_map(|member| &self[member as usize]);
-            let level = 1 + dependencies.map(|&target| levels[target as usize]).max().unwrap_or(0);
-            members.clone().for_each(|member| levels[member as usize] = level);
+            let level = 1 + dependencies
+                .map(|&target| levels[target as usize])
+                .max()
+                .unwrap_or(0);
+            members
+                .clone()
+                .for_each(|member| levels[member as usize] = level);
             waves.resize_with(waves.len().max(level + 1), Wave::default);
             let first = inner[component[0].index()];
             match component.len() == 1 && !self[first as usize].contains(&first) {
                 true => waves[level].single.push(first),
-                false => waves[level].cycles.push(members.map(|member| member as usize).collect()),
+                false => waves[level]
+                    .cycles
+                    .push(members.map(|member| member as usize).collect()),
             }
         }
         waves
@@ -121,7 +141,9 @@ impl Index<usize> for Dependencies {
     type Output = [u32];
 
     fn index(&self, node: usize) -> &[u32] {
-        let start = node.checked_sub(1).map_or(0, |previous| self.ends[previous]);
+        let start = node
+            .checked_sub(1)
+            .map_or(0, |previous| self.ends[previous]);
         &self.targets[start as usize..self.ends[node] as usize]
     }
 }
@@ -133,17 +155,37 @@ struct Wave {
 }
 
 pub fn solve<P: Problem>(problem: &P, dependencies: &Dependencies) -> Vec<P::Fact> {
-    let (waves, mut facts) = rayon::join(|| dependencies.waves(), || (0..dependencies.len()).map(|node| problem.unknown(node)).collect::<Vec<_>>());
+    let (waves, mut facts) = rayon::join(
+        || dependencies.waves(),
+        || {
+            (0..dependencies.len())
+                .map(|node| problem.unknown(node))
+                .collect::<Vec<_>>()
+        },
+    );
     for Wave { mut single, cycles } in waves {
         // Neighbouring nodes come from the same class file.
         single.sort_unstable();
-        let (small, large): (Vec<_>, Vec<_>) = cycles.into_iter().partition(|cycle| cycle.len() <= LARGEST_OPTIMISTIC_CYCLE);
+        let (small, large): (Vec<_>, Vec<_>) = cycles
+            .into_iter()
+            .partition(|cycle| cycle.len() <= LARGEST_OPTIMISTIC_CYCLE);
         let evaluate = |&node: &u32| problem.evaluate(node as usize, &Facts::settled(&facts), true);
         let (of_single, of_cycles): (Vec<_>, Vec<_>) = rayon::join(
             || single.par_iter().with_max_len(32).map(evaluate).collect(),
-            || small.par_iter().with_max_len(1).map(|cycle| solve_small_cycle(problem, dependencies, cycle, &facts)).collect(),
+            || {
+                small
+                    .par_iter()
+                    .with_max_len(1)
+                    .map(|cycle| solve_small_cycle(problem, dependencies, cycle, &facts))
+                    .collect()
+            },
         );
-        for (node, fact) in single.iter().map(|&node| node as usize).zip(of_single).chain(of_cycles.into_iter().flatten()) {
+        for (node, fact) in single
+            .iter()
+            .map(|&node| node as usize)
+            .zip(of_single)
+            .chain(of_cycles.into_iter().flatten())
+        {
             facts[node] = fact;
         }
         for cycle in large {
@@ -153,15 +195,30 @@ pub fn solve<P: Problem>(problem: &P, dependencies: &Dependencies) -> Vec<P::Fac
     facts
 }
 
-fn solve_small_cycle<P: Problem>(problem: &P, dependencies: &Dependencies, members: &[usize], settled: &[P::Fact]) -> Vec<(usize, P::Fact)> {
-    let mut cycle: Vec<_> = members.iter().map(|&node| (node, problem.optimistic(node))).collect();
+fn solve_small_cycle<P: Problem>(
+    problem: &P,
+    dependencies: &Dependencies,
+    members: &[usize],
+    settled: &[P::Fact],
+) -> Vec<(usize, P::Fact)> {
+    let mut cycle: Vec<_> = members
+        .iter()
+        .map(|&node| (node, problem.optimistic(node)))
+        .collect();
     let mut is_stale = vec![true; members.len()];
     for round in 0..MOST_OPTIMISTIC_ROUNDS {
         for (position, &node) in members.iter().enumerate() {
             if !std::mem::take(&mut is_stale[position]) {
                 continue;
             }
-            let fact = problem.evaluate(node, &Facts { settled, cycle: &cycle }, round == 0);
+            let fact = problem.evaluate(
+                node,
+                &Facts {
+                    settled,
+                    cycle: &cycle,
+                },
+                round == 0,
+            );
             if fact != cycle[position].1 {
                 cycle[position].1 = fact;
                 for (is_stale, &other) in is_stale.iter_mut().zip(members) {
@@ -173,23 +230,40 @@ fn solve_small_cycle<P: Problem>(problem: &P, dependencies: &Dependencies, membe
             return cycle;
         }
     }
-    members.iter().map(|&node| (node, problem.evaluate(node, &Facts::settled(settled), false))).collect()
+    members
+        .iter()
+        .map(|&node| {
+            (
+                node,
+                problem.evaluate(node, &Facts::settled(settled), false),
+            )
+        })
+        .collect()
 }
 
-fn solve_large_cycle<P: Problem>(problem: &P, dependencies: &Dependencies, members: &[usize], facts: &mut [P::Fact]) {
+fn solve_large_cycle<P: Problem>(
+    problem: &P,
+    dependencies: &Dependencies,
+    members: &[usize],
+    facts: &mut [P::Fact],
+) {
     // Time is counted in batches; a node is stale if a dependency changed in its batch or later.
     let mut changed_at = foldhash::HashMap::<usize, usize>::default();
     let mut evaluated_at = vec![0; members.len()];
     let mut now = 0;
     for round in 0..MOST_CAUTIOUS_ROUNDS {
         let is_stale = |&position: &usize| {
-            let mut changes = dependencies[members[position]].iter().filter_map(|&target| changed_at.get(&(target as usize)));
+            let mut changes = dependencies[members[position]]
+                .iter()
+                .filter_map(|&target| changed_at.get(&(target as usize)));
             round == 0 || changes.any(|&time| time >= evaluated_at[position])
         };
         let stale: Vec<usize> = (0..members.len()).filter(is_stale).collect();
         for batch in stale.chunks(BATCH) {
             now += 1;
-            let evaluate = |&position: &usize| problem.evaluate(members[position], &Facts::settled(facts), round == 0);
+            let evaluate = |&position: &usize| {
+                problem.evaluate(members[position], &Facts::settled(facts), round == 0)
+            };
             let results: Vec<_> = batch.par_iter().with_max_len(2).map(evaluate).collect();
             for (&position, fact) in batch.iter().zip(results) {
                 let node = members[position];

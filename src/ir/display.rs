@@ -35,7 +35,11 @@ impl Arithmetic {
 }
 
 fn list(values: &[Value]) -> String {
-    values.iter().map(Value::to_string).collect::<Vec<_>>().join(", ")
+    values
+        .iter()
+        .map(Value::to_string)
+        .collect::<Vec<_>>()
+        .join(", ")
 }
 
 impl Cfg<'_> {
@@ -73,7 +77,9 @@ impl Cfg<'_> {
             Some(Constant::String(text)) => format!("{text:?}"),
             Some(Constant::Class(name)) => format!("{}.class", type_text(name)),
             Some(Constant::MethodType(descriptor)) => format!("method type {descriptor}"),
-            Some(Constant::MethodHandle(handle)) => format!("handle {}", self.handle_text(handle.member)),
+            Some(Constant::MethodHandle(handle)) => {
+                format!("handle {}", self.handle_text(handle.member))
+            }
             Some(Constant::Dynamic(constant)) => format!("dynamic constant {}", constant.name),
             None => "?".into(),
         }
@@ -85,7 +91,11 @@ impl Cfg<'_> {
     }
 
     fn local_text(&self, slot: u16, offset: u16, is_store: bool) -> String {
-        let name = if is_store { self.stored_name(slot, offset) } else { self.local_name(slot, offset) };
+        let name = if is_store {
+            self.stored_name(slot, offset)
+        } else {
+            self.local_name(slot, offset)
+        };
         name.map_or_else(|| format!("local{slot}"), str::to_owned)
     }
 
@@ -113,16 +123,31 @@ impl Cfg<'_> {
             },
             (Op::Constant(index) | Op::DynamicConstant(index), _) => self.constant_text(index),
             (Op::Negate, _) => format!("-{all}"),
-            (Op::Convert { narrow: Some(element), .. }, _) => format!("({element:?}) {all}").to_lowercase(),
+            (
+                Op::Convert {
+                    narrow: Some(element),
+                    ..
+                },
+                _,
+            ) => format!("({element:?}) {all}").to_lowercase(),
             (Op::Convert { .. }, _) => format!("({:?}) {all}", inst.kind).to_lowercase(),
-            (Op::Binary(operator), [left, right]) => format!("{left} {} {right}", operator.symbol()),
+            (Op::Binary(operator), [left, right]) => {
+                format!("{left} {} {right}", operator.symbol())
+            }
             (Op::Compare(_), _) => format!("compare({all})"),
             (Op::New(class), _) => format!("new {}", self.class_text(class)),
             (Op::NewArray(ArrayType::Primitive(element)), _) => {
-                format!("new {}[{all}]", descriptor::source_name(&char::from(element).to_string()))
+                format!(
+                    "new {}[{all}]",
+                    descriptor::source_name(&char::from(element).to_string())
+                )
             }
-            (Op::NewArray(ArrayType::Of(class)), _) => format!("new {}[{all}]", self.class_text(class)),
-            (Op::NewArray(ArrayType::Multi(class)), _) => format!("new {}({all})", self.class_text(class)),
+            (Op::NewArray(ArrayType::Of(class)), _) => {
+                format!("new {}[{all}]", self.class_text(class))
+            }
+            (Op::NewArray(ArrayType::Multi(class)), _) => {
+                format!("new {}({all})", self.class_text(class))
+            }
             (Op::ArrayLength, _) => format!("{all}.length"),
             (Op::ArrayLoad(_), [array, index]) => format!("{array}[{index}]"),
             (Op::ArrayStore(_), [array, index, stored]) => format!("{array}[{index}] = {stored}"),
@@ -131,23 +156,38 @@ impl Cfg<'_> {
             (Op::GetStatic(_), _) => format!("{owner}.{name}"),
             (Op::PutStatic(_), _) => format!("{owner}.{name} = {all}"),
             (Op::Invoke(Dispatch::Static, _), _) => format!("{owner}.{name}({all})"),
-            (Op::Invoke(Dispatch::Special, _), [receiver, rest @ ..]) => format!("{receiver}.{owner}::{name}({})", list(rest)),
+            (Op::Invoke(Dispatch::Special, _), [receiver, rest @ ..]) => {
+                format!("{receiver}.{owner}::{name}({})", list(rest))
+            }
             (Op::Invoke(..), [receiver, rest @ ..]) => format!("{receiver}.{name}({})", list(rest)),
             (Op::Lambda(_), _) => {
-                let body = self.lambda(value).map_or(0, |lambda| lambda.implementation.member);
+                let body = self
+                    .lambda(value)
+                    .map_or(0, |lambda| lambda.implementation.member);
                 format!("lambda {}({all})", self.handle_text(body))
             }
             (Op::Concat(_), _) => format!("concat({all})"),
             (Op::TypeSwitch(_), _) => format!("type switch({all})"),
-            (Op::Dynamic(index), _) => format!("dynamic {}({all})", self.class().dynamic_ref(index).unwrap_or_default().name),
+            (Op::Dynamic(index), _) => format!(
+                "dynamic {}({all})",
+                self.class().dynamic_ref(index).unwrap_or_default().name
+            ),
             (Op::Cast(class), _) => format!("({}) {all}", self.class_text(class)),
             (Op::InstanceOf(class), _) => format!("{all} instanceof {}", self.class_text(class)),
             (Op::Lock, _) => format!("lock {all}"),
             (Op::Unlock, _) => format!("unlock {all}"),
-            (Op::Store { slot, .. }, _) => format!("{} := {all}", self.local_text(slot, inst.offset, true)),
-            (Op::Read { slot, .. }, _) => format!("read {} ({all})", self.local_text(slot, inst.offset, false)),
-            (Op::Branch(comparison, _), [left, right]) => format!("if {left} {} {right}", comparison.symbol()),
-            (Op::Branch(comparison, Kind::Reference), _) => format!("if {all} {} null", comparison.symbol()),
+            (Op::Store { slot, .. }, _) => {
+                format!("{} := {all}", self.local_text(slot, inst.offset, true))
+            }
+            (Op::Read { slot, .. }, _) => {
+                format!("read {} ({all})", self.local_text(slot, inst.offset, false))
+            }
+            (Op::Branch(comparison, _), [left, right]) => {
+                format!("if {left} {} {right}", comparison.symbol())
+            }
+            (Op::Branch(comparison, Kind::Reference), _) => {
+                format!("if {all} {} null", comparison.symbol())
+            }
             (Op::Branch(comparison, _), _) => format!("if {all} {} 0", comparison.symbol()),
             (Op::Switch, _) => format!("switch {all}"),
             (Op::Return(Kind::Void), _) => "return".into(),
@@ -164,5 +204,8 @@ pub(super) fn type_text(name: &str) -> String {
         return descriptor::simple_name(name).to_owned();
     }
     let qualified = descriptor::source_name(name);
-    qualified.rsplit_once('.').map_or(&*qualified, |(_, simple)| simple).to_owned()
+    qualified
+        .rsplit_once('.')
+        .map_or(&*qualified, |(_, simple)| simple)
+        .to_owned()
 }

@@ -167,7 +167,10 @@ impl<'p> Cfg<'p> {
     /// Every instruction, block after block. Operands come before their uses, phis' aside.
     #[inline]
     pub fn insts(&self) -> impl DoubleEndedIterator<Item = (Value, &Inst)> + Clone {
-        self.insts.iter().enumerate().map(|(index, inst)| (Value::from_index(index), inst))
+        self.insts
+            .iter()
+            .enumerate()
+            .map(|(index, inst)| (Value::from_index(index), inst))
     }
 
     pub fn parameters(&self) -> impl ExactSizeIterator<Item = Value> + Clone + use<> {
@@ -193,13 +196,18 @@ impl<'p> Cfg<'p> {
         value
     }
 
-    pub fn blocks(&self) -> impl DoubleEndedIterator<Item = BlockId> + ExactSizeIterator + Clone + use<> {
+    pub fn blocks(
+        &self,
+    ) -> impl DoubleEndedIterator<Item = BlockId> + ExactSizeIterator + Clone + use<> {
         (0..self.blocks.len() as u32).map(BlockId)
     }
 
     /// Phis first. A block may be empty.
     #[inline]
-    pub fn block_insts(&self, block: BlockId) -> impl DoubleEndedIterator<Item = Value> + ExactSizeIterator + Clone + use<> {
+    pub fn block_insts(
+        &self,
+        block: BlockId,
+    ) -> impl DoubleEndedIterator<Item = Value> + ExactSizeIterator + Clone + use<> {
         self.blocks[block.index()].insts.clone().map(Value)
     }
 
@@ -213,7 +221,10 @@ impl<'p> Cfg<'p> {
     }
 
     pub fn block_of(&self, value: Value) -> BlockId {
-        BlockId(self.blocks.partition_point(|block| block.insts.end <= value.0) as u32)
+        BlockId(
+            self.blocks
+                .partition_point(|block| block.insts.end <= value.0) as u32,
+        )
     }
 
     /// Exception edges first, in the table's order.
@@ -225,7 +236,9 @@ impl<'p> Cfg<'p> {
     /// In the order of the phis' operands.
     #[inline]
     pub fn predecessors(&self, block: BlockId) -> impl ExactSizeIterator<Item = &Edge> + Clone {
-        self.predecessors[span(&self.blocks[block.index()].predecessors)].iter().map(|&edge| &self.edges[edge as usize])
+        self.predecessors[span(&self.blocks[block.index()].predecessors)]
+            .iter()
+            .map(|&edge| &self.edges[edge as usize])
     }
 
     pub fn edges(&self) -> &[Edge] {
@@ -236,7 +249,9 @@ impl<'p> Cfg<'p> {
     #[inline]
     pub fn phi_moves(&self, edge: &Edge) -> impl Iterator<Item = (Value, Value)> + Clone {
         let position = edge.position as usize;
-        let phis = self.block_insts(edge.to).take_while(|&value| matches!(self[value].op, Op::Phi { .. }));
+        let phis = self
+            .block_insts(edge.to)
+            .take_while(|&value| matches!(self[value].op, Op::Phi { .. }));
         phis.map(move |phi| (phi, self.operands(phi)[position]))
     }
 
@@ -244,15 +259,19 @@ impl<'p> Cfg<'p> {
     #[inline]
     pub fn member(&self, value: Value) -> Option<MemberRef<'p>> {
         match self[value].op {
-            Op::GetField(index) | Op::PutField(index) | Op::GetStatic(index) | Op::PutStatic(index) | Op::Invoke(_, index) => {
-                self.class().member_ref(index)
-            }
+            Op::GetField(index)
+            | Op::PutField(index)
+            | Op::GetStatic(index)
+            | Op::PutStatic(index)
+            | Op::Invoke(_, index) => self.class().member_ref(index),
             _ => None,
         }
     }
 
     pub fn lambda(&self, value: Value) -> Option<Lambda<'p>> {
-        let Op::Lambda(index) = self[value].op else { return None };
+        let Op::Lambda(index) = self[value].op else {
+            return None;
+        };
         Lambda::at(self.class(), index)
     }
 }
@@ -266,10 +285,21 @@ impl<'p> Lambda<'p> {
             return None;
         }
         let mut arguments = arguments.map(|argument| class.constant(argument));
-        let (Constant::MethodType(descriptor), Constant::MethodHandle(implementation)) = (arguments.next()??, arguments.next()??) else {
+        let (Constant::MethodType(descriptor), Constant::MethodHandle(implementation)) =
+            (arguments.next()??, arguments.next()??)
+        else {
             return None;
         };
-        let interface = crate::classfile::descriptor::class_of(crate::classfile::descriptor::result(site.descriptor))?;
-        Some(Self { interface_method: MemberRef { class: interface, name: site.name, descriptor }, implementation })
+        let interface = crate::classfile::descriptor::class_of(
+            crate::classfile::descriptor::result(site.descriptor),
+        )?;
+        Some(Self {
+            interface_method: MemberRef {
+                class: interface,
+                name: site.name,
+                descriptor,
+            },
+            implementation,
+        })
     }
 }

@@ -9,7 +9,9 @@ pub enum Op {
     /// What an unassigned local holds.
     Undefined,
     /// One operand for each edge into the block. `slot` is the local, if it is not a stack slot.
-    Phi { slot: Option<u16> },
+    Phi {
+        slot: Option<u16>,
+    },
     /// The exception that a handler starts with.
     Caught,
     /// What `jsr` pushes. Subroutines are inlined, so nothing reads it.
@@ -23,7 +25,10 @@ pub enum Op {
 
     Negate,
     /// To the instruction's kind, or within `int` to `byte`, `char` or `short`.
-    Convert { from: Kind, narrow: Option<Element> },
+    Convert {
+        from: Kind,
+        narrow: Option<Element>,
+    },
     Binary(Arithmetic),
     /// `lcmp` and its like: -1, 0 or 1.
     Compare(Kind),
@@ -58,9 +63,15 @@ pub enum Op {
     Unlock,
 
     /// Marks that the operand is stored in a local. It has no effect on registers.
-    Store { slot: u16, kind: Kind },
+    Store {
+        slot: u16,
+        kind: Kind,
+    },
     /// Marks that the operand is read from a local; present only if `Cfg::marks_reads`.
-    Read { slot: u16, kind: Kind },
+    Read {
+        slot: u16,
+        kind: Kind,
+    },
 
     /// Compares two operands, or one with zero or null.
     Branch(Comparison, Kind),
@@ -191,11 +202,15 @@ bitflags::bitflags! {
 }
 
 impl Throws {
-    const RUNTIME: Self = Self::all().difference(Self::LINKAGE).difference(Self::ANYTHING);
+    const RUNTIME: Self = Self::all()
+        .difference(Self::LINKAGE)
+        .difference(Self::ANYTHING);
 
     /// What a handler of this class always catches, and what it may catch.
     pub(crate) fn caught_by(class: Option<&str>) -> (Self, Self) {
-        let Some(class) = class else { return (Self::all(), Self::all()) };
+        let Some(class) = class else {
+            return (Self::all(), Self::all());
+        };
         let always = match class.strip_prefix("java/lang/").unwrap_or_default() {
             "Throwable" => Self::all(),
             "Exception" | "RuntimeException" => Self::RUNTIME,
@@ -206,8 +221,15 @@ impl Throws {
             "ArithmeticException" => Self::ARITHMETIC,
             "ClassCastException" => Self::CLASS_CAST,
             "NegativeArraySizeException" => Self::NEGATIVE_SIZE,
-            "OutOfMemoryError" => return (Self::empty(), Self::LINKAGE | Self::NEGATIVE_SIZE | Self::ANYTHING),
-            error if error.ends_with("Error") => return (Self::empty(), Self::LINKAGE | Self::ANYTHING),
+            "OutOfMemoryError" => {
+                return (
+                    Self::empty(),
+                    Self::LINKAGE | Self::NEGATIVE_SIZE | Self::ANYTHING,
+                );
+            }
+            error if error.ends_with("Error") => {
+                return (Self::empty(), Self::LINKAGE | Self::ANYTHING);
+            }
             _ => Self::empty(),
         };
         (always, always | Self::ANYTHING)

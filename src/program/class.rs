@@ -61,14 +61,26 @@ pub struct Selector<'a> {
 impl<'a> Selector<'a> {
     pub fn new(name: &'a str, descriptor: &'a str) -> Self {
         let key = foldhash::fast::FixedState::default().hash_one((name, descriptor)) as u32;
-        Self { name, descriptor, key }
+        Self {
+            name,
+            descriptor,
+            key,
+        }
     }
 }
 
 impl Class {
     pub(super) fn new(file: ClassFile, id: ClassId, role: Role, artifact: Option<usize>) -> Self {
         let (ancestry, links, method_keys) = Default::default();
-        Self { file, id, role, artifact, ancestry, links, method_keys }
+        Self {
+            file,
+            id,
+            role,
+            artifact,
+            ancestry,
+            links,
+            method_keys,
+        }
     }
 
     /// Whether any of the `access` flags is set.
@@ -99,15 +111,23 @@ impl Class {
     }
 
     pub fn declared_method(&self, selector: Selector) -> Option<Method<'_>> {
-        let keys = self.method_keys.get_or_init(|| self.methods().map(|method| method.selector().key).collect());
-        let same_key = keys.iter().zip(0..=u16::MAX).filter(|&(&key, _)| key == selector.key);
+        let keys = self
+            .method_keys
+            .get_or_init(|| self.methods().map(|method| method.selector().key).collect());
+        let same_key = keys
+            .iter()
+            .zip(0..=u16::MAX)
+            .filter(|&(&key, _)| key == selector.key);
         same_key
             .map(|(_, index)| Method { class: self, index })
-            .find(|method| method.name() == selector.name && method.descriptor() == selector.descriptor)
+            .find(|method| {
+                method.name() == selector.name && method.descriptor() == selector.descriptor
+            })
     }
 
     pub fn declared_field(&self, name: &str, descriptor: &str) -> Option<Field<'_>> {
-        self.fields().find(|field| field.name() == name && field.descriptor() == descriptor)
+        self.fields()
+            .find(|field| field.name() == name && field.descriptor() == descriptor)
     }
 }
 
@@ -122,7 +142,10 @@ macro_rules! member_handle {
         impl<'p> $handle<'p> {
             #[inline]
             pub fn id(self) -> $id {
-                $id { class: self.class.id, index: self.index }
+                $id {
+                    class: self.class.id,
+                    index: self.index,
+                }
             }
 
             #[inline]
@@ -166,7 +189,13 @@ macro_rules! member_handle {
 
         impl std::fmt::Debug for $handle<'_> {
             fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-                write!(f, "{}#{} {}", self.class.name(), self.name(), self.descriptor())
+                write!(
+                    f,
+                    "{}#{} {}",
+                    self.class.name(),
+                    self.name(),
+                    self.descriptor()
+                )
             }
         }
     };
@@ -211,6 +240,8 @@ impl<'p> Method<'p> {
 
     /// The internal names in the `throws` clause.
     pub fn declared_exceptions(self) -> impl Iterator<Item = &'p str> {
-        self.attributes().indexes("Exceptions").filter_map(move |index| self.class.class_name(index))
+        self.attributes()
+            .indexes("Exceptions")
+            .filter_map(move |index| self.class.class_name(index))
     }
 }

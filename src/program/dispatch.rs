@@ -19,7 +19,9 @@ impl<'p> Method<'p> {
     /// Whether the flags allow an override.
     #[inline]
     pub fn is_overridable(self) -> bool {
-        !self.has(access::PRIVATE | access::STATIC | access::FINAL) && !self.class.has(access::FINAL) && !self.is_constructor()
+        !self.has(access::PRIVATE | access::STATIC | access::FINAL)
+            && !self.class.has(access::FINAL)
+            && !self.is_constructor()
     }
 
     fn is_package_private(self) -> bool {
@@ -28,7 +30,8 @@ impl<'p> Method<'p> {
 
     /// Whether a method of `subclass` with the same name and descriptor overrides this one.
     fn is_inherited_by(self, subclass: &Class) -> bool {
-        !self.has(access::PRIVATE | access::STATIC) && (!self.is_package_private() || self.class.package() == subclass.package())
+        !self.has(access::PRIVATE | access::STATIC)
+            && (!self.is_package_private() || self.class.package() == subclass.package())
     }
 }
 
@@ -41,7 +44,8 @@ impl Program {
         let selector = resolved.selector();
         let in_classes = self.superclasses(receiver).find_map(|class| {
             let method = class.declared_method(selector)?;
-            (!method.has(access::PRIVATE | access::STATIC) && resolved.is_inherited_by(class)).then_some(method)
+            (!method.has(access::PRIVATE | access::STATIC) && resolved.is_inherited_by(class))
+                .then_some(method)
         });
         if in_classes.is_some() || !self.knows_all_supertypes(receiver) {
             return in_classes;
@@ -51,20 +55,31 @@ impl Program {
 
     /// The methods of supertypes that `method` overrides or implements, nearest classes first.
     pub fn overridden<'p>(&'p self, method: Method<'p>) -> impl Iterator<Item = Method<'p>> {
-        let can_override = !method.has(access::PRIVATE | access::STATIC) && !method.is_constructor();
+        let can_override =
+            !method.has(access::PRIVATE | access::STATIC) && !method.is_constructor();
         let selector: Option<Selector> = can_override.then(|| method.selector());
         selector.into_iter().flat_map(move |selector| {
             let parents = self.supertypes(method.class).skip(1);
-            parents.filter_map(move |parent| parent.declared_method(selector).filter(|found| found.is_inherited_by(method.class)))
+            parents.filter_map(move |parent| {
+                parent
+                    .declared_method(selector)
+                    .filter(|found| found.is_inherited_by(method.class))
+            })
         })
     }
 
     /// What a virtual call of `resolved` can run on a receiver whose static type is `receiver`.
     pub fn targets<'p>(&'p self, receiver: &'p Class, resolved: Method<'p>) -> Targets<'p> {
         if !resolved.is_overridable() {
-            return Targets { methods: smallvec::smallvec![resolved], is_closed: true };
+            return Targets {
+                methods: smallvec::smallvec![resolved],
+                is_closed: true,
+            };
         }
-        let mut targets = Targets { methods: SmallVec::new(), is_closed: true };
+        let mut targets = Targets {
+            methods: SmallVec::new(),
+            is_closed: true,
+        };
         let mut types: SmallVec<[&Class; 8]> = smallvec::smallvec![receiver];
         let mut next = 0;
         while let Some(&class) = types.get(next) {
@@ -76,17 +91,25 @@ impl Program {
                 Some(method) => targets.methods.push(method),
                 None => targets.is_closed = false,
             }
-            if class.has(access::FINAL) || selected.is_some_and(|method| method.has(access::FINAL)) {
+            if class.has(access::FINAL) || selected.is_some_and(|method| method.has(access::FINAL))
+            {
                 continue;
             }
             let permitted = class.attributes().indexes("PermittedSubclasses");
-            let permitted: SmallVec<[_; 4]> = permitted.map(|index| self.resolve_class(class, index)).collect();
+            let permitted: SmallVec<[_; 4]> = permitted
+                .map(|index| self.resolve_class(class, index))
+                .collect();
             let stays_in_package = selected.is_some_and(Method::is_package_private);
             targets.is_closed &= match permitted.is_empty() {
-                true => class.is_checked() && (stays_in_package || is_closed_to_other_packages(class)),
+                true => {
+                    class.is_checked() && (stays_in_package || is_closed_to_other_packages(class))
+                }
                 false => permitted.iter().all(Option::is_some),
             };
-            for subtype in self.direct_subtypes(class).chain(permitted.into_iter().flatten()) {
+            for subtype in self
+                .direct_subtypes(class)
+                .chain(permitted.into_iter().flatten())
+            {
                 if types.len() > MOST_SUBTYPES {
                     return Targets::default();
                 }
@@ -101,6 +124,7 @@ impl Program {
 
 /// A package is taken to be checked whole. Interfaces stay open, to lambdas and proxies.
 fn is_closed_to_other_packages(class: &Class) -> bool {
-    let is_extensible = |method: Method| method.has(access::PUBLIC | access::PROTECTED) && method.is_constructor();
+    let is_extensible =
+        |method: Method| method.has(access::PUBLIC | access::PROTECTED) && method.is_constructor();
     !class.is_interface() && (!class.has(access::PUBLIC) || !class.methods().any(is_extensible))
 }

@@ -24,7 +24,9 @@ impl Program {
                     break true;
                 }
                 match self.resolve_class(current, current.super_class) {
-                    Some(parent) if !types.contains(&parent.id) && types.len() < MOST_ANCESTORS => current = parent,
+                    Some(parent) if !types.contains(&parent.id) && types.len() < MOST_ANCESTORS => {
+                        current = parent
+                    }
                     _ => break false,
                 }
                 types.push(current.id);
@@ -43,7 +45,12 @@ impl Program {
                 }
                 next += 1;
             }
-            Ancestry { types: types.into(), chain_length, chain_is_complete, is_complete }
+            Ancestry {
+                types: types.into(),
+                chain_length,
+                chain_is_complete,
+                is_complete,
+            }
         })
     }
 
@@ -54,13 +61,20 @@ impl Program {
     /// The class itself, then its known superclasses from the nearest.
     pub fn superclasses<'p>(&'p self, class: &'p Class) -> impl Iterator<Item = &'p Class> + Clone {
         let ancestry = self.ancestry(class);
-        ancestry.types[..ancestry.chain_length].iter().map(|&id| self.class(id))
+        ancestry.types[..ancestry.chain_length]
+            .iter()
+            .map(|&id| self.class(id))
     }
 
     /// Every known interface that the class implements or extends.
-    pub fn superinterfaces<'p>(&'p self, class: &'p Class) -> impl Iterator<Item = &'p Class> + Clone {
+    pub fn superinterfaces<'p>(
+        &'p self,
+        class: &'p Class,
+    ) -> impl Iterator<Item = &'p Class> + Clone {
         let ancestry = self.ancestry(class);
-        ancestry.types[ancestry.chain_length..].iter().map(|&id| self.class(id))
+        ancestry.types[ancestry.chain_length..]
+            .iter()
+            .map(|&id| self.class(id))
     }
 
     /// The class itself, its superclasses, then its interfaces.
@@ -82,7 +96,11 @@ impl Program {
         if ancestry.types.contains(&parent.id) {
             return Some(true);
         }
-        let is_certain = if parent.is_interface() { ancestry.is_complete } else { ancestry.chain_is_complete };
+        let is_certain = if parent.is_interface() {
+            ancestry.is_complete
+        } else {
+            ancestry.chain_is_complete
+        };
         is_certain.then_some(false)
     }
 
@@ -96,11 +114,19 @@ impl Program {
 
     /// Whether `class` is known to be the named class or a subtype of it.
     pub fn inherits(&self, class: &Class, parent: &str) -> bool {
-        self.lookup(parent).is_some_and(|parent| self.ancestry(class).types.contains(&parent))
+        self.lookup(parent)
+            .is_some_and(|parent| self.ancestry(class).types.contains(&parent))
     }
 
     /// The checked classes that name `class` as a supertype. `Object` lists none.
-    pub fn direct_subtypes(&self, class: &Class) -> impl ExactSizeIterator<Item = &Class> + use<'_> {
-        self.children.get(&class.id).map_or(&[][..], Vec::as_slice).iter().map(|&id| self.class(id))
+    pub fn direct_subtypes(
+        &self,
+        class: &Class,
+    ) -> impl ExactSizeIterator<Item = &Class> + use<'_> {
+        self.children
+            .get(&class.id)
+            .map_or(&[][..], Vec::as_slice)
+            .iter()
+            .map(|&id| self.class(id))
     }
 }

@@ -38,9 +38,18 @@ pub struct Program {
 impl Program {
     /// Reads the checked classes. The built-in JDK model stands in unless the sources hold a JDK.
     pub fn load(sources: Sources) -> Self {
-        let has_jdk = sources.artifacts().iter().any(|artifact| artifact.role == Role::Jdk);
-        let model = if has_jdk { Model::EMPTY } else { Model::built_in() };
-        let slots = (0..sources.len() + model.len()).map(|_| OnceLock::new()).collect();
+        let has_jdk = sources
+            .artifacts()
+            .iter()
+            .any(|artifact| artifact.role == Role::Jdk);
+        let model = if has_jdk {
+            Model::EMPTY
+        } else {
+            Model::built_in()
+        };
+        let slots = (0..sources.len() + model.len())
+            .map(|_| OnceLock::new())
+            .collect();
         let mut program = Self {
             by_name: HashTable::with_capacity(sources.len()),
             sources,
@@ -53,10 +62,15 @@ impl Program {
             unreadable: Mutex::default(),
         };
         let entries = program.sources.len() as u32;
-        let checked = (0..entries).take_while(|&entry| program.role_of(ClassId(entry)) == Role::Checked).count() as u32;
-        (0..checked).into_par_iter().with_max_len(16).for_each(|entry| {
-            program.get(ClassId(entry));
-        });
+        let checked = (0..entries)
+            .take_while(|&entry| program.role_of(ClassId(entry)) == Role::Checked)
+            .count() as u32;
+        (0..checked)
+            .into_par_iter()
+            .with_max_len(16)
+            .for_each(|entry| {
+                program.get(ClassId(entry));
+            });
         program.index_names(checked);
         program.index_children();
         program
@@ -69,11 +83,13 @@ impl Program {
     /// A checked class goes by the name inside it, any other by its path. The first of a name wins.
     fn index_names(&mut self, checked: u32) {
         let mut by_name = std::mem::take(&mut self.by_name);
-        let (mut winners, mut shadowed, mut module_infos) = (Vec::new(), Vec::new(), HashMap::default());
+        let (mut winners, mut shadowed, mut module_infos) =
+            (Vec::new(), Vec::new(), HashMap::default());
         let mut order: Vec<ClassId> = (0..self.sources.len() as u32).map(ClassId).collect();
         // Within one artifact, a copy under the wrong path yields to the one that the JVM would load.
         let is_misplaced = |id: ClassId| self.name_of(id) != self.sources.class_name(id.index());
-        order[..checked as usize].sort_by_cached_key(|&id| (self.sources.artifact_of(id.index()), is_misplaced(id)));
+        order[..checked as usize]
+            .sort_by_cached_key(|&id| (self.sources.artifact_of(id.index()), is_misplaced(id)));
         for id in order {
             let is_checked = id.0 < checked;
             if is_checked && self.get(id).is_none() {
@@ -81,11 +97,15 @@ impl Program {
             }
             let name = self.name_of(id);
             if name == "module-info" {
-                module_infos.entry(self.sources.artifact_of(id.index())).or_insert(id);
+                module_infos
+                    .entry(self.sources.artifact_of(id.index()))
+                    .or_insert(id);
                 continue;
             }
             let key = name_key(name);
-            let same = |&(other_key, other): &(u32, ClassId)| other_key == key && self.name_of(other) == name;
+            let same = |&(other_key, other): &(u32, ClassId)| {
+                other_key == key && self.name_of(other) == name
+            };
             match by_name.entry(spread(key), same, |&(key, _)| spread(key)) {
                 Entry::Vacant(vacant) => {
                     vacant.insert((key, id));
@@ -94,14 +114,21 @@ impl Program {
                 Entry::Occupied(_) => shadowed.extend(is_checked.then_some(id)),
             }
         }
-        (self.by_name, self.checked, self.shadowed, self.module_infos) = (by_name, winners, shadowed, module_infos);
+        (self.by_name, self.checked, self.shadowed, self.module_infos) =
+            (by_name, winners, shadowed, module_infos);
     }
 
     fn index_children(&mut self) {
         let mut children: HashMap<ClassId, Vec<ClassId>> = HashMap::default();
         for class in self.checked_classes() {
-            let parents = class.super_name().filter(|&name| name != "java/lang/Object").into_iter();
-            for parent in parents.chain(class.interface_names()).filter_map(|name| self.lookup(name)) {
+            let parents = class
+                .super_name()
+                .filter(|&name| name != "java/lang/Object")
+                .into_iter();
+            for parent in parents
+                .chain(class.interface_names())
+                .filter_map(|name| self.lookup(name))
+            {
                 children.entry(parent).or_default().push(class.id);
             }
         }
@@ -127,8 +154,14 @@ impl Program {
     /// Finds a class by its internal name without reading it.
     pub fn lookup(&self, name: &str) -> Option<ClassId> {
         let key = name_key(name);
-        let found = self.by_name.find(spread(key), |&(other_key, id)| other_key == key && self.name_of(id) == name);
-        found.map(|&(_, id)| id).or_else(|| Some(ClassId((self.sources.len() + self.model.find(name)?) as u32)))
+        let found = self.by_name.find(spread(key), |&(other_key, id)| {
+            other_key == key && self.name_of(id) == name
+        });
+        found.map(|&(_, id)| id).or_else(|| {
+            Some(ClassId(
+                (self.sources.len() + self.model.find(name)?) as u32,
+            ))
+        })
     }
 
     /// `None` if the class is missing or unreadable.
@@ -139,7 +172,9 @@ impl Program {
     /// Reads the class if need be; `None` if it is unreadable.
     #[inline]
     pub fn get(&self, id: ClassId) -> Option<&Class> {
-        self.slots[id.index()].get_or_init(|| self.read(id)).as_deref()
+        self.slots[id.index()]
+            .get_or_init(|| self.read(id))
+            .as_deref()
     }
 
     /// The class of an id that came from a loaded `Class`, `Method` or `Field`.
@@ -150,12 +185,18 @@ impl Program {
 
     #[inline]
     pub fn method(&self, id: MethodId) -> Method<'_> {
-        Method { class: self.class(id.class), index: id.index }
+        Method {
+            class: self.class(id.class),
+            index: id.index,
+        }
     }
 
     #[inline]
     pub fn field(&self, id: FieldId) -> Field<'_> {
-        Field { class: self.class(id.class), index: id.index }
+        Field {
+            class: self.class(id.class),
+            index: id.index,
+        }
     }
 
     fn read(&self, id: ClassId) -> Option<Box<Class>> {
@@ -167,10 +208,22 @@ impl Program {
         let bytes = self.sources.read(id.index());
         match bytes.and_then(|bytes| ClassFile::parse(bytes).map_err(|error| error.to_string())) {
             // A class loader would refuse a class that lies under another's name.
-            Ok(file) if role != Role::Checked && file.name() != self.sources.class_name(id.index()) => None,
-            Ok(file) => Some(Box::new(Class::new(file, id, role, Some(self.sources.artifact_of(id.index()))))),
+            Ok(file)
+                if role != Role::Checked && file.name() != self.sources.class_name(id.index()) =>
+            {
+                None
+            }
+            Ok(file) => Some(Box::new(Class::new(
+                file,
+                id,
+                role,
+                Some(self.sources.artifact_of(id.index())),
+            ))),
             Err(reason) => {
-                self.unreadable.lock().unwrap_or_else(PoisonError::into_inner).push((id, reason));
+                self.unreadable
+                    .lock()
+                    .unwrap_or_else(PoisonError::into_inner)
+                    .push((id, reason));
                 None
             }
         }
@@ -181,7 +234,10 @@ impl Program {
     }
 
     pub fn par_checked_classes(&self) -> impl IndexedParallelIterator<Item = &Class> {
-        self.checked.par_iter().with_max_len(16).map(|&id| self.class(id))
+        self.checked
+            .par_iter()
+            .with_max_len(16)
+            .map(|&id| self.class(id))
     }
 
     /// Checked classes that are hidden by an earlier class of the same name.
@@ -191,21 +247,39 @@ impl Program {
 
     /// The `module-info` of the artifact that holds `class`.
     pub fn module_of(&self, class: &Class) -> Option<&Class> {
-        self.get(*self.module_infos.get(&class.artifact?)?).filter(|module| module.has(access::MODULE))
+        self.get(*self.module_infos.get(&class.artifact?)?)
+            .filter(|module| module.has(access::MODULE))
     }
 
     /// Where a class was read from, with a reason to list it as skipped.
     pub fn problem(&self, id: ClassId, reason: String) -> Problem {
-        let artifact = self.sources.artifacts()[self.sources.artifact_of(id.index())].name.clone();
-        Problem { artifact, entry: Some(self.sources.entry_path(id.index()).into_owned()), reason }
+        let artifact = self.sources.artifacts()[self.sources.artifact_of(id.index())]
+            .name
+            .clone();
+        Problem {
+            artifact,
+            entry: Some(self.sources.entry_path(id.index()).into_owned()),
+            reason,
+        }
     }
 
     /// The archives, and the classes asked for so far, that could not be read.
     pub fn problems(&self) -> Vec<Problem> {
-        let mut unreadable = self.unreadable.lock().unwrap_or_else(PoisonError::into_inner).clone();
+        let mut unreadable = self
+            .unreadable
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .clone();
         unreadable.sort();
-        let classes = unreadable.into_iter().map(|(id, reason)| self.problem(id, reason));
-        self.sources.problems().iter().cloned().chain(classes).collect()
+        let classes = unreadable
+            .into_iter()
+            .map(|(id, reason)| self.problem(id, reason));
+        self.sources
+            .problems()
+            .iter()
+            .cloned()
+            .chain(classes)
+            .collect()
     }
 
     /// The classes that checked classes name and nothing supplies.
@@ -214,11 +288,16 @@ impl Program {
             .par_checked_classes()
             .flat_map_iter(|class| {
                 (1..class.pool_len())
-                    .filter(|&index| class.tag(index) == Some(tag::CLASS) && self.link_class(class, index).is_none())
+                    .filter(|&index| {
+                        class.tag(index) == Some(tag::CLASS)
+                            && self.link_class(class, index).is_none()
+                    })
                     .filter_map(|index| class.class_name(index))
                     .filter_map(|name| match name.starts_with('[') {
-                        true => crate::classfile::descriptor::class_of(name.trim_start_matches('['))
-                            .filter(|element| self.lookup(element).is_none()),
+                        true => {
+                            crate::classfile::descriptor::class_of(name.trim_start_matches('['))
+                                .filter(|element| self.lookup(element).is_none())
+                        }
                         false => Some(name),
                     })
             })

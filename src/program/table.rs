@@ -14,13 +14,18 @@ pub struct ClassTable<T> {
 
 impl<T> ClassTable<T> {
     pub fn new(program: &Program) -> Self {
-        Self { pages: (0..program.class_count().div_ceil(PAGE)).map(|_| OnceLock::new()).collect() }
+        Self {
+            pages: (0..program.class_count().div_ceil(PAGE))
+                .map(|_| OnceLock::new())
+                .collect(),
+        }
     }
 
     /// `compute` must not ask this table for anything, or a cyclic input could deadlock it.
     #[inline]
     pub fn get_or_init(&self, class: ClassId, compute: impl FnOnce() -> T) -> &T {
-        let page = self.pages[class.index() / PAGE].get_or_init(|| Box::new(std::array::from_fn(|_| OnceLock::new())));
+        let page = self.pages[class.index() / PAGE]
+            .get_or_init(|| Box::new(std::array::from_fn(|_| OnceLock::new())));
         page[class.index() % PAGE].get_or_init(compute)
     }
 }

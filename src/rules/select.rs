@@ -42,7 +42,9 @@ impl Selector {
             Selector::Default => RuleSet::default(),
             Selector::Family(member) => {
                 let rules = RuleSet::ALL.iter();
-                rules.filter(|rule| rule.family() == member.family()).collect()
+                rules
+                    .filter(|rule| rule.family() == member.family())
+                    .collect()
             }
             Selector::Rule(rule) => RuleSet::of(&[rule]),
         }

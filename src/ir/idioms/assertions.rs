@@ -6,9 +6,19 @@ use crate::ir::{Cfg, Comparison, Kind, Op, Tags};
 
 pub(super) fn tag(cfg: &mut Cfg, code: &Code) {
     for block in cfg.blocks() {
-        let Some(branch) = cfg.last_inst(block) else { continue };
-        let (Op::Branch(Comparison::NotEqual, Kind::Int), &[flag]) = (cfg[branch].op, cfg.operands(branch)) else { continue };
-        if !matches!(cfg[flag].op, Op::GetStatic(_)) || cfg.member(flag).is_none_or(|field| field.name != "$assertionsDisabled") {
+        let Some(branch) = cfg.last_inst(block) else {
+            continue;
+        };
+        let (Op::Branch(Comparison::NotEqual, Kind::Int), &[flag]) =
+            (cfg[branch].op, cfg.operands(branch))
+        else {
+            continue;
+        };
+        if !matches!(cfg[flag].op, Op::GetStatic(_))
+            || cfg
+                .member(flag)
+                .is_none_or(|field| field.name != "$assertionsDisabled")
+        {
             continue;
         }
         // The branch may jump well past the statement, so its end is found from its `throw`.

@@ -9,14 +9,25 @@ use std::ops::Range;
 const MOST_HANDLERS: usize = 256;
 
 pub(super) fn tag(cfg: &mut Cfg, code: &Code) {
-    let mut targets: Vec<u16> = code.handlers().filter(|handler| handler.catch_type == 0).map(|handler| handler.target).collect();
+    let mut targets: Vec<u16> = code
+        .handlers()
+        .filter(|handler| handler.catch_type == 0)
+        .map(|handler| handler.target)
+        .collect();
     targets.sort_unstable();
     targets.dedup();
     for &target in targets.iter().take(MOST_HANDLERS) {
-        let Some(body) = handler_body(code.bytes, target) else { continue };
+        let Some(body) = handler_body(code.bytes, target) else {
+            continue;
+        };
         cfg.tag_offsets(&body, Tags::FINALLY);
-        let ranges = code.handlers().filter(|handler| handler.target == target).take(MOST_HANDLERS);
-        let mut starts: Vec<u16> = ranges.flat_map(|range| exits(code.bytes, range.start..range.end)).collect();
+        let ranges = code
+            .handlers()
+            .filter(|handler| handler.target == target)
+            .take(MOST_HANDLERS);
+        let mut starts: Vec<u16> = ranges
+            .flat_map(|range| exits(code.bytes, range.start..range.end))
+            .collect();
         starts.sort_unstable();
         starts.dedup();
         for start in starts.into_iter().filter(|&start| start != body.start) {
@@ -31,29 +42,44 @@ pub(super) fn tag(cfg: &mut Cfg, code: &Code) {
 /// What lies between storing the exception and loading it to throw it again.
 fn handler_body(code: &[u8], target: u16) -> Option<Range<u16>> {
     let store = Instruction::at(code, target.into())?;
-    let (exception, LocalAccess::Store(_)) = store.local()? else { return None };
+    let (exception, LocalAccess::Store(_)) = store.local()? else {
+        return None;
+    };
     let mut rest = bytecode::instructions_from(code, store.end());
-    let load = rest.find(|next| matches!(next.local(), Some((slot, LocalAccess::Load(_))) if slot == exception))?;
+    let load = rest.find(
+        |next| matches!(next.local(), Some((slot, LocalAccess::Load(_))) if slot == exception),
+    )?;
     Some(store.end() as u16..load.offset).filter(|body| !body.is_empty())
 }
 
 /// Where control goes when it leaves a protected range.
 fn exits(code: &[u8], range: Range<u16>) -> impl Iterator<Item = u16> {
     let end = range.end;
-    let inside_and_next = bytecode::instructions_from(code, range.start.into()).take_while(move |next| next.offset <= end);
-    let jumps = inside_and_next.filter_map(|instruction| u16::try_from(instruction.jump_target()?).ok());
-    jumps.filter(move |target| !range.contains(target)).chain([end])
+    let inside_and_next = bytecode::instructions_from(code, range.start.into())
+        .take_while(move |next| next.offset <= end);
+    let jumps =
+        inside_and_next.filter_map(|instruction| u16::try_from(instruction.jump_target()?).ok());
+    jumps
+        .filter(move |target| !range.contains(target))
+        .chain([end])
 }
 
 /// Copies differ only in their own locals and in where they jump.
 fn copy_at(code: &[u8], body: &Range<u16>, start: u16) -> Option<Range<u16>> {
     let mut copy = bytecode::instructions_from(code, start.into());
     let mut end = start;
-    for original in bytecode::instructions_from(code, body.start.into()).take_while(|next| next.offset < body.end) {
+    for original in bytecode::instructions_from(code, body.start.into())
+        .take_while(|next| next.offset < body.end)
+    {
         let candidate = copy.next()?;
         let is_alike = match (original.local(), candidate.local()) {
             (Some((_, access)), Some((_, other))) => access == other,
-            _ if original.jump_target().is_some() || matches!(original.opcode(), TABLESWITCH | LOOKUPSWITCH | INVOKEDYNAMIC) => {
+            _ if original.jump_target().is_some()
+                || matches!(
+                    original.opcode(),
+                    TABLESWITCH | LOOKUPSWITCH | INVOKEDYNAMIC
+                ) =>
+            {
                 original.opcode() == candidate.opcode()
             }
             _ => original.bytes == candidate.bytes,

@@ -24,7 +24,8 @@ pub(super) fn tag(cfg: &mut Cfg, code: &Code) {
 
 /// Lambda bodies are synthetic too, but hold the user's code.
 fn is_generated(method: Method) -> bool {
-    let holds_user_code = || method.name().contains("lambda$") || method.name().contains("$anonfun$");
+    let holds_user_code =
+        || method.name().contains("lambda$") || method.name().contains("$anonfun$");
     method.has(access::BRIDGE) || (method.has(access::SYNTHETIC) && !holds_user_code())
 }
 
@@ -34,7 +35,11 @@ impl Cfg<'_> {
     }
 
     fn tag_offsets(&mut self, offsets: &Range<u16>, tags: Tags) {
-        for inst in self.insts.iter_mut().filter(|inst| offsets.contains(&inst.offset)) {
+        for inst in self
+            .insts
+            .iter_mut()
+            .filter(|inst| offsets.contains(&inst.offset))
+        {
             inst.tags |= tags;
         }
     }

@@ -12,9 +12,15 @@ pub(super) fn tag(cfg: &mut Cfg, code: &Code) {
             continue;
         }
         let offset = usize::from(inst.offset);
-        let Some([DUP, _, _, _, POP]) = code.bytes.get(offset.wrapping_sub(1)..offset + 4) else { continue };
-        let Some(callee) = cfg.member(value).filter(|_| cfg.operands(value).len() == 1) else { continue };
-        if callee.name == "getClass" || (callee.class, callee.name) == ("java/util/Objects", "requireNonNull") {
+        let Some([DUP, _, _, _, POP]) = code.bytes.get(offset.wrapping_sub(1)..offset + 4) else {
+            continue;
+        };
+        let Some(callee) = cfg.member(value).filter(|_| cfg.operands(value).len() == 1) else {
+            continue;
+        };
+        if callee.name == "getClass"
+            || (callee.class, callee.name) == ("java/util/Objects", "requireNonNull")
+        {
             cfg.add_tags(value, Tags::IMPLICIT_DEREFERENCE);
         }
     }

@@ -24,7 +24,11 @@ impl Liveness {
             return Err(LiftError::TooComplex);
         }
         self.words = words;
-        for (table, size) in [(&mut self.live, size), (&mut self.assigned, size), (&mut self.ever_assigned, words)] {
+        for (table, size) in [
+            (&mut self.live, size),
+            (&mut self.assigned, size),
+            (&mut self.ever_assigned, words),
+        ] {
             table.clear();
             table.resize(size, 0);
         }
@@ -41,7 +45,8 @@ impl Liveness {
 
     fn read_accesses(&mut self, code: &[u8], skeleton: &Skeleton) {
         for (number, node) in skeleton.nodes.iter().enumerate() {
-            let instructions = bytecode::instructions_from(code, node.start.into()).take_while(|next| next.offset <= node.last);
+            let instructions = bytecode::instructions_from(code, node.start.into())
+                .take_while(|next| next.offset <= node.last);
             for (slot, access) in instructions.filter_map(|instruction| instruction.local()) {
                 let (word, bit) = (usize::from(slot / 64), 1 << (slot % 64));
                 let cell = number * self.words + word;
@@ -64,7 +69,11 @@ impl Liveness {
             let (successors, handlers) = (skeleton.successors_of(node), skeleton.handlers_of(node));
             *work += words * (1 + successors.len() + handlers.len());
             for word in 0..words {
-                let union = |links: &[super::skeleton::Link]| links.iter().fold(0, |all, link| all | self.live[link.node as usize * words + word]);
+                let union = |links: &[super::skeleton::Link]| {
+                    links.iter().fold(0, |all, link| {
+                        all | self.live[link.node as usize * words + word]
+                    })
+                };
                 // A handler may be entered before any of the block's stores.
                 let needed = union(successors) & !self.assigned[start + word] | union(handlers);
                 changed |= needed & !self.live[start + word] != 0;

@@ -110,25 +110,38 @@ pub fn lift_with_reads(method: Method<'_>) -> Result<Cfg<'_>, LiftError> {
 }
 
 fn lift_in(method: Method<'_>, marks_reads: bool) -> Result<Cfg<'_>, LiftError> {
-    let code = method.code().ok_or(LiftError::Malformed("a missing or truncated `Code` attribute", 0))?;
-    SCRATCH.with_borrow_mut(|Scratch { skeleton, liveness, frames }| {
-        skeleton.build(code.bytes, code.handlers())?;
-        if skeleton.nodes.len() > 1 || skeleton.nodes[0].heads_loop {
-            liveness.solve(code.bytes, skeleton)?;
-        }
-        let mut mode = Mode { marks_reads, is_irregular: false, phis_everywhere: false };
-        loop {
-            match Lifter::new(method, code, mode, skeleton, liveness, frames).run() {
-                Ok(mut cfg) => {
-                    idioms::tag(&mut cfg, &code);
-                    return Ok(cfg);
-                }
-                Err(Stop::Failed(error)) => return Err(error),
-                Err(Stop::Irregular) => (mode.is_irregular, mode.marks_reads) = (true, true),
-                Err(Stop::LateEdge) => mode.phis_everywhere = true,
+    let code = method.code().ok_or(LiftError::Malformed(
+        "a missing or truncated `Code` attribute",
+        0,
+    ))?;
+    SCRATCH.with_borrow_mut(
+        |Scratch {
+             skeleton,
+             liveness,
+             frames,
+         }| {
+            skeleton.build(code.bytes, code.handlers())?;
+            if skeleton.nodes.len() > 1 || skeleton.nodes[0].heads_loop {
+                liveness.solve(code.bytes, skeleton)?;
             }
-        }
-    })
+            let mut mode = Mode {
+                marks_reads,
+                is_irregular: false,
+                phis_everywhere: false,
+            };
+            loop {
+                match Lifter::new(method, code, mode, skeleton, liveness, frames).run() {
+                    Ok(mut cfg) => {
+                        idioms::tag(&mut cfg, &code);
+                        return Ok(cfg);
+                    }
+                    Err(Stop::Failed(error)) => return Err(error),
+                    Err(Stop::Irregular) => (mode.is_irregular, mode.marks_reads) = (true, true),
+                    Err(Stop::LateEdge) => mode.phis_everywhere = true,
+                }
+            }
+        },
+    )
 }
 
 struct Lifter<'p, 's> {
@@ -146,7 +159,14 @@ struct Lifter<'p, 's> {
 }
 
 impl<'p, 's> Lifter<'p, 's> {
-    fn new(method: Method<'p>, code: Code<'p>, mode: Mode, skeleton: &'s Skeleton, liveness: &'s Liveness, frames: &'s mut Frames) -> Self {
+    fn new(
+        method: Method<'p>,
+        code: Code<'p>,
+        mode: Mode,
+        skeleton: &'s Skeleton,
+        liveness: &'s Liveness,
+        frames: &'s mut Frames,
+    ) -> Self {
         let node_count = skeleton.nodes.len();
         let cfg = Cfg {
             method,
@@ -163,7 +183,14 @@ impl<'p, 's> Lifter<'p, 's> {
             unreachable: skeleton.unreachable(code.bytes.len()),
             finally_copies: Vec::new(),
         };
-        let unreached = Entry { first_arrival: NO_ARRIVAL, last_arrival: NO_ARRIVAL, arrival_count: 0, stack_height: 0, started: None, is_open: false };
+        let unreached = Entry {
+            first_arrival: NO_ARRIVAL,
+            last_arrival: NO_ARRIVAL,
+            arrival_count: 0,
+            stack_height: 0,
+            started: None,
+            is_open: false,
+        };
         frames.entries.clear();
         frames.entries.resize(node_count, unreached);
         frames.locals.clear();
@@ -171,7 +198,18 @@ impl<'p, 's> Lifter<'p, 's> {
         frames.arrivals.clear();
         frames.recorded.clear();
         frames.phis.clear();
-        Self { cfg, code, mode, skeleton, liveness, frames, node: &skeleton.nodes[0], offset: 0, block_is_full: false, has_open_phis: false }
+        Self {
+            cfg,
+            code,
+            mode,
+            skeleton,
+            liveness,
+            frames,
+            node: &skeleton.nodes[0],
+            offset: 0,
+            block_is_full: false,
+            has_open_phis: false,
+        }
     }
 
     fn run(mut self) -> Result<Cfg<'p>, Stop> {
@@ -201,7 +239,11 @@ impl<'p, 's> Lifter<'p, 's> {
         let method = self.cfg.method;
         let mut parameters = method.parameters();
         let receiver = (!method.is_static()).then_some(Kind::Reference);
-        for (kind, number) in receiver.into_iter().chain(parameters.by_ref().map(Kind::of)).zip(0..=u16::MAX) {
+        for (kind, number) in receiver
+            .into_iter()
+            .chain(parameters.by_ref().map(Kind::of))
+            .zip(0..=u16::MAX)
+        {
             let value = self.emit(Op::Parameter(number), kind, &[]);
             self.frames.locals.push(value);
             self.frames.locals.extend(kind.is_wide().then_some(EMPTY));
@@ -248,14 +290,24 @@ impl<'p, 's> Lifter<'p, 's> {
         self.end_block();
         self.block_is_full = false;
         let (insts, edges) = (self.cfg.insts.len() as u32, self.cfg.edges.len() as u32);
-        self.cfg.blocks.push(Block { offset: self.offset, insts: insts..insts, successors: edges..edges, predecessors: 0..0 });
+        self.cfg.blocks.push(Block {
+            offset: self.offset,
+            insts: insts..insts,
+            successors: edges..edges,
+            predecessors: 0..0,
+        });
     }
 
     #[inline]
     fn emit(&mut self, op: Op, kind: Kind, operands: &[Value]) -> Value {
         if self.block_is_full {
             let from = self.current_block();
-            self.cfg.edges.push(Edge { from, to: BlockId(from.0 + 1), kind: EdgeKind::Next, position: 0 });
+            self.cfg.edges.push(Edge {
+                from,
+                to: BlockId(from.0 + 1),
+                kind: EdgeKind::Next,
+                position: 0,
+            });
             self.begin_block();
         }
         let start = self.cfg.operands.len() as u32;
@@ -263,7 +315,15 @@ impl<'p, 's> Lifter<'p, 's> {
             self.cfg.operands.push(operand);
         }
         let operands = start..self.cfg.operands.len() as u32;
-        self.cfg.insts.push(Inst { op, kind, throws: Throws::empty(), escapes: false, tags: Tags::empty(), offset: self.offset, operands });
+        self.cfg.insts.push(Inst {
+            op,
+            kind,
+            throws: Throws::empty(),
+            escapes: false,
+            tags: Tags::empty(),
+            offset: self.offset,
+            operands,
+        });
         Value(self.cfg.insts.len() as u32 - 1)
     }
 
@@ -276,8 +336,11 @@ impl<'p, 's> Lifter<'p, 's> {
             if uncaught.is_empty() {
                 break;
             }
-            let (always, sometimes) = Throws::caught_by(self.cfg.class().class_name(link.catch_type));
-            if uncaught.intersects(sometimes) && previous_type.replace(link.catch_type) != Some(link.catch_type) {
+            let (always, sometimes) =
+                Throws::caught_by(self.cfg.class().class_name(link.catch_type));
+            if uncaught.intersects(sometimes)
+                && previous_type.replace(link.catch_type) != Some(link.catch_type)
+            {
                 self.add_edge(link.node, EdgeKind::Exception(link.catch_type))?;
                 self.block_is_full = true;
             }
@@ -292,8 +355,19 @@ impl<'p, 's> Lifter<'p, 's> {
     /// The edge's target is filled in when every node has its block.
     fn add_edge(&mut self, node: u32, kind: EdgeKind) -> Result<(), Stop> {
         let from = self.current_block();
-        let Frames { locals, stack, entries, arrivals, recorded, .. } = &mut *self.frames;
-        let stack = if let EdgeKind::Exception(_) = kind { &[][..] } else { &stack[..] };
+        let Frames {
+            locals,
+            stack,
+            entries,
+            arrivals,
+            recorded,
+            ..
+        } = &mut *self.frames;
+        let stack = if let EdgeKind::Exception(_) = kind {
+            &[][..]
+        } else {
+            &stack[..]
+        };
         let (entry, number) = (&mut entries[node as usize], arrivals.len() as u32);
         if entry.started.is_some() && !entry.is_open {
             return Err(Stop::LateEdge);
@@ -305,10 +379,19 @@ impl<'p, 's> Lifter<'p, 's> {
         } else {
             return self.fail("paths meet with stacks of different heights");
         }
-        arrivals.push(Arrival { edge: self.cfg.edges.len() as u32, frame: recorded.len() as u32, next: NO_ARRIVAL });
+        arrivals.push(Arrival {
+            edge: self.cfg.edges.len() as u32,
+            frame: recorded.len() as u32,
+            next: NO_ARRIVAL,
+        });
         recorded.extend(self.liveness.live_slots(node).map(|slot| locals[slot]));
         recorded.extend_from_slice(stack);
-        self.cfg.edges.push(Edge { from, to: BlockId::ENTRY, kind, position: entry.arrival_count });
+        self.cfg.edges.push(Edge {
+            from,
+            to: BlockId::ENTRY,
+            kind,
+            position: entry.arrival_count,
+        });
         (entry.last_arrival, entry.arrival_count) = (number, entry.arrival_count + 1);
         if recorded.len() + 8 * (arrivals.len() + self.cfg.insts.len()) > MOST_WORK {
             return Err(Stop::Failed(LiftError::TooComplex));
@@ -330,13 +413,18 @@ impl<'p, 's> Lifter<'p, 's> {
     fn leave_node(&mut self, last: bytecode::Instruction) -> Result<(), Stop> {
         use bytecode::opcode::{LOOKUPSWITCH, TABLESWITCH};
         match (last.opcode(), self.skeleton.successors_of(self.node)) {
-            (TABLESWITCH | LOOKUPSWITCH, links) => (last.switch_targets().zip(links))
-                .try_for_each(|((key, _), link)| self.add_edge(link.node, key.map_or(EdgeKind::Default, EdgeKind::Case))),
+            (TABLESWITCH | LOOKUPSWITCH, links) => {
+                (last.switch_targets().zip(links)).try_for_each(|((key, _), link)| {
+                    self.add_edge(link.node, key.map_or(EdgeKind::Default, EdgeKind::Case))
+                })
+            }
             (_, [taken, passed]) => {
                 self.add_edge(taken.node, EdgeKind::Branch(true))?;
                 self.add_edge(passed.node, EdgeKind::Branch(false))
             }
-            (_, links) => links.iter().try_for_each(|link| self.add_edge(link.node, EdgeKind::Next)),
+            (_, links) => links
+                .iter()
+                .try_for_each(|link| self.add_edge(link.node, EdgeKind::Next)),
         }
     }
 }

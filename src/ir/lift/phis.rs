@@ -11,7 +11,8 @@ impl Frames {
 
     /// What each edge into a node brings at one place of the frame.
     fn incoming(&self, entry: &Entry, place: u32) -> impl Iterator<Item = Value> {
-        self.arrivals_of(entry).map(move |arrival| self.recorded[(arrival.frame + place) as usize])
+        self.arrivals_of(entry)
+            .map(move |arrival| self.recorded[(arrival.frame + place) as usize])
     }
 }
 
@@ -21,7 +22,10 @@ impl<'p> Lifter<'p, '_> {
         self.node = &self.skeleton.nodes[number as usize];
         self.offset = self.node.start;
         self.begin_block();
-        let (block, is_open) = (self.current_block(), self.node.heads_loop || self.mode.phis_everywhere);
+        let (block, is_open) = (
+            self.current_block(),
+            self.node.heads_loop || self.mode.phis_everywhere,
+        );
         let entry = &mut self.frames.entries[number as usize];
         (entry.started, entry.is_open) = (Some(block), is_open);
         let stack_height = entry.stack_height;
@@ -53,7 +57,10 @@ impl<'p> Lifter<'p, '_> {
         if is_upper_half || (other.is_none() && !may_change) {
             return first;
         }
-        let kind = std::iter::once(first).chain(other).find_map(|value| self.cfg.insts.get(value.index())).map_or(Kind::Void, |inst| inst.kind);
+        let kind = std::iter::once(first)
+            .chain(other)
+            .find_map(|value| self.cfg.insts.get(value.index()))
+            .map_or(Kind::Void, |inst| inst.kind);
         let phi = self.emit(Op::Phi { slot }, kind, &[]);
         self.frames.phis.push((phi, node, place));
         self.has_open_phis |= may_change;
@@ -72,7 +79,10 @@ impl<'p> Lifter<'p, '_> {
         }
         for &(phi, node, place) in &self.frames.phis {
             let start = self.cfg.operands.len() as u32;
-            for value in self.frames.incoming(&self.frames.entries[node as usize], place) {
+            for value in self
+                .frames
+                .incoming(&self.frames.entries[node as usize], place)
+            {
                 let value = self.checked(value, self.cfg[phi].kind)?;
                 self.cfg.operands.push(value);
             }
@@ -99,7 +109,8 @@ fn index_predecessors(cfg: &mut Cfg) {
     }
     cfg.predecessors = vec![0; cfg.edges.len()];
     for (edge, number) in cfg.edges.iter().zip(0..) {
-        cfg.predecessors[(cfg.blocks[edge.to.index()].predecessors.start + edge.position) as usize] = number;
+        cfg.predecessors
+            [(cfg.blocks[edge.to.index()].predecessors.start + edge.position) as usize] = number;
     }
 }
 
@@ -118,8 +129,14 @@ fn remove_needless_phis(cfg: &mut Cfg, mut phis: Vec<Value>) {
     for _ in 0..MOST_ROUNDS {
         let before = phis.len();
         phis.retain(|&phi| {
-            let mut others = cfg.operands(phi).iter().map(|&value| resolve(&replacement, value)).filter(|&value| value != phi);
-            let sole = others.next().filter(|&first| others.all(|value| value == first));
+            let mut others = cfg
+                .operands(phi)
+                .iter()
+                .map(|&value| resolve(&replacement, value))
+                .filter(|&value| value != phi);
+            let sole = others
+                .next()
+                .filter(|&first| others.all(|value| value == first));
             replacement[phi.index()] = sole.unwrap_or(phi);
             sole.is_none()
         });

@@ -74,7 +74,11 @@ fn ends_run(opcode: u8) -> bool {
 }
 
 impl Skeleton {
-    pub(super) fn build(&mut self, code: &[u8], handlers: impl Iterator<Item = Handler>) -> Result<(), LiftError> {
+    pub(super) fn build(
+        &mut self,
+        code: &[u8],
+        handlers: impl Iterator<Item = Handler>,
+    ) -> Result<(), LiftError> {
         self.handlers.clear();
         self.handlers.extend(handlers);
         self.nodes.clear();
@@ -83,7 +87,15 @@ impl Skeleton {
         self.runs.clear();
         let (last, has_subroutines) = self.find_leaders(code)?;
         if self.leaders.is_empty() && !has_subroutines && ends_run(code[usize::from(last)]) {
-            let only = Node { start: 0, last, catches: false, heads_loop: false, context: 0, links: 0..0, first_successor: 0 };
+            let only = Node {
+                start: 0,
+                last,
+                catches: false,
+                heads_loop: false,
+                context: 0,
+                links: 0..0,
+                first_successor: 0,
+            };
             self.nodes.push(only);
             self.order.push(0);
             return Ok(());
@@ -103,13 +115,17 @@ impl Skeleton {
     /// Returns the last instruction's offset, and whether there is a `jsr` or `ret`.
     fn find_leaders(&mut self, code: &[u8]) -> Result<(u16, bool), LiftError> {
         if code.is_empty() || code.len() > usize::from(u16::MAX) {
-            return Err(LiftError::Malformed("the code is empty or over 65,535 bytes", 0));
+            return Err(LiftError::Malformed(
+                "the code is empty or over 65,535 bytes",
+                0,
+            ));
         }
         self.leaders.clear();
         self.local_count = 0;
         let (mut offset, mut last, mut has_subroutines) = (0, 0, false);
         while offset < code.len() {
-            let unknown = LiftError::Malformed("an undefined or truncated instruction", offset as u16);
+            let unknown =
+                LiftError::Malformed("an undefined or truncated instruction", offset as u16);
             let instruction = Instruction::at(code, offset).ok_or(unknown)?;
             (last, offset) = (instruction.offset, instruction.end());
             let mut is_last_of_run = ends_run(instruction.opcode());
@@ -122,14 +138,21 @@ impl Skeleton {
                 has_subroutines |= matches!(instruction.opcode(), JSR | JSR_W);
                 self.leaders.extend(instruction.jump_target());
                 if let TABLESWITCH | LOOKUPSWITCH = instruction.opcode() {
-                    self.leaders.extend(instruction.switch_targets().map(|(_, target)| target));
+                    self.leaders
+                        .extend(instruction.switch_targets().map(|(_, target)| target));
                 }
-                self.leaders.extend((offset < code.len()).then_some(offset as i64));
+                self.leaders
+                    .extend((offset < code.len()).then_some(offset as i64));
             }
         }
         for handler in &self.handlers {
             let end = (usize::from(handler.end) != code.len()).then_some(handler.end);
-            self.leaders.extend([handler.start, handler.target].into_iter().chain(end).map(i64::from));
+            self.leaders.extend(
+                [handler.start, handler.target]
+                    .into_iter()
+                    .chain(end)
+                    .map(i64::from),
+            );
         }
         Ok((last, has_subroutines))
     }
@@ -137,20 +160,39 @@ impl Skeleton {
     fn split_runs(&mut self, code: &[u8]) -> Result<(), LiftError> {
         self.run_at.clear();
         self.run_at.resize(code.len(), ABSENT);
-        let stray = |offset: i64| LiftError::Malformed("a branch or handler that points at no instruction", offset as u16);
+        let stray = |offset: i64| {
+            LiftError::Malformed(
+                "a branch or handler that points at no instruction",
+                offset as u16,
+            )
+        };
         for &leader in self.leaders.iter().chain(&[0]) {
-            *usize::try_from(leader).ok().and_then(|at| self.run_at.get_mut(at)).ok_or(stray(leader))? = LEADER;
+            *usize::try_from(leader)
+                .ok()
+                .and_then(|at| self.run_at.get_mut(at))
+                .ok_or(stray(leader))? = LEADER;
         }
         for instruction in crate::classfile::bytecode::instructions(code) {
-            let (offset, mark) = (instruction.offset, &mut self.run_at[usize::from(instruction.offset)]);
+            let (offset, mark) = (
+                instruction.offset,
+                &mut self.run_at[usize::from(instruction.offset)],
+            );
             if *mark == LEADER {
                 *mark = self.runs.len() as u32;
-                self.runs.push(Run { start: offset, last: offset, in_main_code: false, is_reached: false });
+                self.runs.push(Run {
+                    start: offset,
+                    last: offset,
+                    in_main_code: false,
+                    is_reached: false,
+                });
             } else if let Some(run) = self.runs.last_mut() {
                 (*mark, run.last) = (INSTRUCTION, offset);
             }
         }
-        let misplaced = self.leaders.iter().find(|&&leader| self.run_at[leader as usize] == LEADER);
+        let misplaced = self
+            .leaders
+            .iter()
+            .find(|&&leader| self.run_at[leader as usize] == LEADER);
         misplaced.map_or(Ok(()), |&leader| Err(stray(leader)))
     }
 
@@ -158,13 +200,24 @@ impl Skeleton {
     fn mark_main_code(&mut self, code: &[u8]) {
         let mut pending = vec![0];
         while let Some(offset) = pending.pop() {
-            let Some(run) = self.run_at.get(offset).and_then(|&run| self.runs.get_mut(run as usize)) else { continue };
+            let Some(run) = self
+                .run_at
+                .get(offset)
+                .and_then(|&run| self.runs.get_mut(run as usize))
+            else {
+                continue;
+            };
             if std::mem::replace(&mut run.in_main_code, true) {
                 continue;
             }
-            let covering = self.handlers.iter().filter(|handler| handler.covers(run.start));
+            let covering = self
+                .handlers
+                .iter()
+                .filter(|handler| handler.covers(run.start));
             pending.extend(covering.map(|handler| usize::from(handler.target)));
-            let Some(last) = Instruction::at(code, run.last.into()) else { continue };
+            let Some(last) = Instruction::at(code, run.last.into()) else {
+                continue;
+            };
             match last.opcode() {
                 JSR | JSR_W => pending.push(last.end()),
                 _ => for_each_successor(last, |target| pending.push(target)),
@@ -178,7 +231,13 @@ impl Skeleton {
         self.node(0, 0, false);
         let mut next = 0;
         let mut targets = Vec::new();
-        while let Some(&Node { start, last, mut context, .. }) = self.nodes.get(next) {
+        while let Some(&Node {
+            start,
+            last,
+            mut context,
+            ..
+        }) = self.nodes.get(next)
+        {
             if self.nodes.len() > MOST_NODES || self.links.len() > MOST_LINKS {
                 return Err(LiftError::TooComplex);
             }
@@ -187,26 +246,39 @@ impl Skeleton {
                 let handler = self.handlers[number];
                 if handler.covers(start) {
                     let node = self.node(handler.target.into(), context, true);
-                    self.links.push(Link { node, catch_type: handler.catch_type });
+                    self.links.push(Link {
+                        node,
+                        catch_type: handler.catch_type,
+                    });
                 }
             }
             let first_successor = self.links.len() as u32;
-            let Some(instruction) = Instruction::at(code, last.into()) else { break };
+            let Some(instruction) = Instruction::at(code, last.into()) else {
+                break;
+            };
             targets.clear();
             for_each_successor(instruction, |target| targets.push(target));
             if let (JSR | JSR_W, &[subroutine]) = (instruction.opcode(), &targets[..]) {
                 context = self.enter(context, subroutine as u16, instruction.end());
             } else if let Some((slot, LocalAccess::ReturnFromSubroutine)) = instruction.local() {
-                let call = self.call_returned_from(code, context, slot).ok_or(LiftError::Malformed("a `ret` outside a subroutine", last))?;
+                let call = self
+                    .call_returned_from(code, context, slot)
+                    .ok_or(LiftError::Malformed("a `ret` outside a subroutine", last))?;
                 context = call.parent;
                 targets.push(call.return_to);
             }
             for &target in &targets {
                 if target >= code.len() {
-                    return Err(LiftError::Malformed("control runs off the end of the code", last));
+                    return Err(LiftError::Malformed(
+                        "control runs off the end of the code",
+                        last,
+                    ));
                 }
                 let node = self.node(target, context, false);
-                self.links.push(Link { node, catch_type: 0 });
+                self.links.push(Link {
+                    node,
+                    catch_type: 0,
+                });
             }
             self.nodes[next].links = first_link..self.links.len() as u32;
             self.nodes[next].first_successor = first_successor;
@@ -222,25 +294,46 @@ impl Skeleton {
         let context = if run.in_main_code { 0 } else { context };
         let node = match context {
             0 => &mut self.main_nodes[number as usize][usize::from(catches)],
-            _ => self.subroutine_nodes.entry((number, context, catches)).or_insert(ABSENT),
+            _ => self
+                .subroutine_nodes
+                .entry((number, context, catches))
+                .or_insert(ABSENT),
         };
         if *node == ABSENT {
             *node = self.nodes.len() as u32;
             let (start, last) = (run.start, run.last);
-            self.nodes.push(Node { start, last, catches, heads_loop: false, context, links: 0..0, first_successor: 0 });
+            self.nodes.push(Node {
+                start,
+                last,
+                catches,
+                heads_loop: false,
+                context,
+                links: 0..0,
+                first_successor: 0,
+            });
         }
         *node
     }
 
     fn pending_calls(&self, context: u32) -> impl Iterator<Item = Call> + Clone {
-        let call = |context: u32| context.checked_sub(1).map(|index| self.calls[index as usize]);
+        let call = |context: u32| {
+            context
+                .checked_sub(1)
+                .map(|index| self.calls[index as usize])
+        };
         std::iter::successors(call(context), move |inner| call(inner.parent))
     }
 
     /// Subroutines cannot recurse, so one that is still pending was left by a jump.
     fn enter(&mut self, context: u32, subroutine: u16, return_to: usize) -> u32 {
-        let abandoned = self.pending_calls(context).find(|call| call.subroutine == subroutine);
-        let call = Call { parent: abandoned.map_or(context, |call| call.parent), subroutine, return_to };
+        let abandoned = self
+            .pending_calls(context)
+            .find(|call| call.subroutine == subroutine);
+        let call = Call {
+            parent: abandoned.map_or(context, |call| call.parent),
+            subroutine,
+            return_to,
+        };
         *self.contexts.entry(call).or_insert_with(|| {
             self.calls.push(call);
             self.calls.len() as u32
@@ -249,9 +342,13 @@ impl Skeleton {
 
     /// The pending call that keeps its return address in `slot`, or else the innermost.
     fn call_returned_from(&self, code: &[u8], context: u32, slot: u16) -> Option<Call> {
-        let address_slot = |call: &Call| Some(Instruction::at(code, call.subroutine.into())?.local()?.0);
+        let address_slot =
+            |call: &Call| Some(Instruction::at(code, call.subroutine.into())?.local()?.0);
         let mut calls = self.pending_calls(context);
-        calls.clone().find(|call| address_slot(call) == Some(slot)).or_else(|| calls.next())
+        calls
+            .clone()
+            .find(|call| address_slot(call) == Some(slot))
+            .or_else(|| calls.next())
     }
 
     /// Later successors are searched first, so that the order stays near the source's.
@@ -293,8 +390,16 @@ impl Skeleton {
 
     pub(super) fn unreachable(&self, code_length: usize) -> Vec<Range<u16>> {
         let mut ranges: Vec<Range<u16>> = Vec::new();
-        for (number, run) in self.runs.iter().enumerate().filter(|(_, run)| !run.is_reached) {
-            let end = self.runs.get(number + 1).map_or(code_length as u16, |next| next.start);
+        for (number, run) in self
+            .runs
+            .iter()
+            .enumerate()
+            .filter(|(_, run)| !run.is_reached)
+        {
+            let end = self
+                .runs
+                .get(number + 1)
+                .map_or(code_length as u16, |next| next.start);
             match ranges.last_mut() {
                 Some(previous) if previous.end == run.start => previous.end = end,
                 _ => ranges.push(run.start..end),
@@ -307,12 +412,19 @@ impl Skeleton {
 /// Where control goes after the last instruction of a run; nowhere for `ret`.
 fn for_each_successor(last: Instruction, mut visit: impl FnMut(usize)) {
     match last.opcode() {
-        TABLESWITCH | LOOKUPSWITCH => last.switch_targets().for_each(|(_, target)| visit(target as usize)),
+        TABLESWITCH | LOOKUPSWITCH => last
+            .switch_targets()
+            .for_each(|(_, target)| visit(target as usize)),
         IRETURN..=RETURN | ATHROW => {}
-        GOTO | GOTO_W | JSR | JSR_W => last.jump_target().into_iter().for_each(|target| visit(target as usize)),
+        GOTO | GOTO_W | JSR | JSR_W => last
+            .jump_target()
+            .into_iter()
+            .for_each(|target| visit(target as usize)),
         _ if matches!(last.local(), Some((_, LocalAccess::ReturnFromSubroutine))) => {}
         _ => {
-            last.jump_target().into_iter().for_each(|target| visit(target as usize));
+            last.jump_target()
+                .into_iter()
+                .for_each(|target| visit(target as usize));
             visit(last.end());
         }
     }

@@ -24,7 +24,9 @@ impl Model {
     }
 
     fn word(self, number: usize) -> Option<usize> {
-        Reader::at(self.0, 4 * number).u32().map(|word| word as usize)
+        Reader::at(self.0, 4 * number)
+            .u32()
+            .map(|word| word as usize)
     }
 
     fn cell(self, class: usize, column: usize) -> Option<usize> {
@@ -36,16 +38,20 @@ impl Model {
     }
 
     pub(super) fn find(self, name: &str) -> Option<usize> {
-        probes(name).map_while(|bucket| self.word(1 + bucket)?.checked_sub(1)).find(|&class| {
-            let range = self.cell(class, 0).zip(self.cell(class, 1));
-            range.and_then(|(start, end)| self.0.get(start..end)) == Some(name.as_bytes())
-        })
+        probes(name)
+            .map_while(|bucket| self.word(1 + bucket)?.checked_sub(1))
+            .find(|&class| {
+                let range = self.cell(class, 0).zip(self.cell(class, 1));
+                range.and_then(|(start, end)| self.0.get(start..end)) == Some(name.as_bytes())
+            })
     }
 
     pub(super) fn read(self, class: usize) -> Option<Box<[u8]>> {
         let deflated = self.0.get(self.cell(class, 1)?..self.cell(class, 2)?)?;
         let mut bytes = vec![0; self.cell(class, 3)?];
-        libdeflater::Decompressor::new().deflate_decompress(deflated, &mut bytes).ok()?;
+        libdeflater::Decompressor::new()
+            .deflate_decompress(deflated, &mut bytes)
+            .ok()?;
         Some(bytes.into())
     }
 }
@@ -54,7 +60,9 @@ impl Model {
 /// output may change.
 fn probes(name: &str) -> impl Iterator<Item = usize> {
     let hash = name.as_bytes().chunks(8).fold(0_u64, |hash, chunk| {
-        let word = chunk.iter().fold(0, |word, &byte| word << 8 | u64::from(byte));
+        let word = chunk
+            .iter()
+            .fold(0, |word, &byte| word << 8 | u64::from(byte));
         (hash.rotate_left(23) ^ word).wrapping_mul(0x9E37_79B9_7F4A_7C15)
     });
     (0..BUCKETS).map(move |step| ((hash >> 40) as usize + step) % BUCKETS)
@@ -63,7 +71,11 @@ fn probes(name: &str) -> impl Iterator<Item = usize> {
 /// Packs named class files in the layout that `Model` reads.
 pub fn pack(classes: &[(&str, Vec<u8>)]) -> Result<Vec<u8>, String> {
     if classes.len() > BUCKETS / 2 {
-        return Err(format!("a model holds at most {} classes, not {}", BUCKETS / 2, classes.len()));
+        return Err(format!(
+            "a model holds at most {} classes, not {}",
+            BUCKETS / 2,
+            classes.len()
+        ));
     }
     let mut words = vec![0; 1 + BUCKETS];
     words[0] = classes.len();
@@ -75,10 +87,21 @@ pub fn pack(classes: &[(&str, Vec<u8>)]) -> Result<Vec<u8>, String> {
             words[1 + bucket] = number + 1;
         }
         let mut deflated = vec![0; compressor.deflate_compress_bound(bytes.len())];
-        let size = compressor.deflate_compress(bytes, &mut deflated).map_err(|error| error.to_string())?;
+        let size = compressor
+            .deflate_compress(bytes, &mut deflated)
+            .map_err(|error| error.to_string())?;
         let start = data_start + data.len();
-        words.extend([start, start + name.len(), start + name.len() + size, bytes.len()]);
+        words.extend([
+            start,
+            start + name.len(),
+            start + name.len() + size,
+            bytes.len(),
+        ]);
         data.extend(name.as_bytes().iter().chain(&deflated[..size]));
     }
-    Ok(words.into_iter().flat_map(|word| (word as u32).to_be_bytes()).chain(data).collect())
+    Ok(words
+        .into_iter()
+        .flat_map(|word| (word as u32).to_be_bytes())
+        .chain(data)
+        .collect())
 }

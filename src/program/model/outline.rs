@@ -11,11 +11,25 @@ pub const FACTS_ATTRIBUTE: &str = "jarvet.Facts";
 /// The public classes of exported packages, with all their supertypes, sorted by name.
 pub fn api_classes(program: &Program) -> Vec<&Class> {
     let mut exports: HashMap<_, Vec<&str>> = HashMap::default();
-    let public = program.checked_classes().filter(|class| class.has(access::PUBLIC)).filter(|class| {
-        let of_module = || program.module_of(class).and_then(exported_packages).unwrap_or_default();
-        exports.entry(class.artifact).or_insert_with(of_module).contains(&class.package())
-    });
-    let by_name: BTreeMap<_, _> = public.flat_map(|class| program.supertypes(class)).map(|class| (class.name(), class)).collect();
+    let public = program
+        .checked_classes()
+        .filter(|class| class.has(access::PUBLIC))
+        .filter(|class| {
+            let of_module = || {
+                program
+                    .module_of(class)
+                    .and_then(exported_packages)
+                    .unwrap_or_default()
+            };
+            exports
+                .entry(class.artifact)
+                .or_insert_with(of_module)
+                .contains(&class.package())
+        });
+    let by_name: BTreeMap<_, _> = public
+        .flat_map(|class| program.supertypes(class))
+        .map(|class| (class.name(), class))
+        .collect();
     by_name.into_values().collect()
 }
 
@@ -34,26 +48,79 @@ fn exported_packages(module: &Class) -> Option<Vec<&str>> {
 }
 
 /// The class file of `class`'s API, with the given facts attached to its members.
-pub fn outline(class: &Class, field_facts: impl Fn(Field) -> Vec<u8>, method_facts: impl Fn(Method) -> Vec<u8>) -> Vec<u8> {
+pub fn outline(
+    class: &Class,
+    field_facts: impl Fn(Field) -> Vec<u8>,
+    method_facts: impl Fn(Method) -> Vec<u8>,
+) -> Vec<u8> {
     const API: u16 = access::PUBLIC | access::PROTECTED;
     let mut pool = PoolWriter::default();
     let superclass = class.super_name().map_or(0, |name| pool.class(name));
     let mut body = numbers([class.access, pool.class(class.name()), superclass]);
-    body.extend(counted(class.interface_names().map(|name| numbers([pool.class(name)]))));
-    body.extend(counted(class.fields().filter(|field| field.has(API)).map(|field| {
-        let header = numbers([field.member().access, pool.text(field.name()), pool.text(field.descriptor())]);
-        [header, pool.attributes(class, field.attributes(), (FACTS_ATTRIBUTE, field_facts(field)))].concat()
-    })));
-    body.extend(counted(class.methods().filter(|method| method.has(API)).map(|method| {
-        let header = numbers([method.member().access, pool.text(method.name()), pool.text(method.descriptor())]);
-        [header, pool.attributes(class, method.attributes(), (FACTS_ATTRIBUTE, method_facts(method)))].concat()
-    })));
+    body.extend(counted(
+        class
+            .interface_names()
+            .map(|name| numbers([pool.class(name)])),
+    ));
+    body.extend(counted(class.fields().filter(|field| field.has(API)).map(
+        |field| {
+            let header = numbers([
+                field.member().access,
+                pool.text(field.name()),
+                pool.text(field.descriptor()),
+            ]);
+            [
+                header,
+                pool.attributes(
+                    class,
+                    field.attributes(),
+                    (FACTS_ATTRIBUTE, field_facts(field)),
+                ),
+            ]
+            .concat()
+        },
+    )));
+    body.extend(counted(
+        class
+            .methods()
+            .filter(|method| method.has(API))
+            .map(|method| {
+                let header = numbers([
+                    method.member().access,
+                    pool.text(method.name()),
+                    pool.text(method.descriptor()),
+                ]);
+                [
+                    header,
+                    pool.attributes(
+                        class,
+                        method.attributes(),
+                        (FACTS_ATTRIBUTE, method_facts(method)),
+                    ),
+                ]
+                .concat()
+            }),
+    ));
     let nesting = class.nesting().map_or(Vec::new(), |inner| {
-        let (outer, name) = (inner.outer.map_or(0, |outer| pool.class(outer)), inner.simple_name.map_or(0, |name| pool.text(name)));
+        let (outer, name) = (
+            inner.outer.map_or(0, |outer| pool.class(outer)),
+            inner.simple_name.map_or(0, |name| pool.text(name)),
+        );
         numbers([1, pool.class(class.name()), outer, name, inner.access])
     });
     body.extend(pool.attributes(class, class.attributes(), ("InnerClasses", nesting)));
-    [numbers([0xCAFE, 0xBABE, 0, class.major_version, pool.indexes.len() as u16 + 1]), pool.bytes, body].concat()
+    [
+        numbers([
+            0xCAFE,
+            0xBABE,
+            0,
+            class.major_version,
+            pool.indexes.len() as u16 + 1,
+        ]),
+        pool.bytes,
+        body,
+    ]
+    .concat()
 }
 
 fn numbers<const N: usize>(numbers: [u16; N]) -> Vec<u8> {
@@ -81,7 +148,14 @@ impl PoolWriter {
     }
 
     fn text(&mut self, text: &str) -> u16 {
-        self.entry([&[tag::UTF8], &numbers([text.len() as u16])[..], text.as_bytes()].concat())
+        self.entry(
+            [
+                &[tag::UTF8],
+                &numbers([text.len() as u16])[..],
+                text.as_bytes(),
+            ]
+            .concat(),
+        )
     }
 
     fn class(&mut self, name: &str) -> u16 {
@@ -90,11 +164,35 @@ impl PoolWriter {
     }
 
     /// Keeps `Signature` and `Exceptions`, and adds `extra` unless it is empty.
-    fn attributes(&mut self, class: &Class, original: Attributes, extra: (&str, Vec<u8>)) -> Vec<u8> {
-        let signature = original.clone().text("Signature").map_or(Vec::new(), |text| numbers([self.text(text)]));
-        let thrown: Vec<_> = original.indexes("Exceptions").filter_map(|index| class.class_name(index)).collect();
-        let exceptions = if thrown.is_empty() { Vec::new() } else { counted(thrown.iter().map(|name| numbers([self.class(name)]))) };
-        let present = [("Signature", signature), ("Exceptions", exceptions), extra].into_iter().filter(|(_, content)| !content.is_empty());
-        counted(present.map(|(name, content)| [numbers([self.text(name)]), (content.len() as u32).to_be_bytes().to_vec(), content].concat()))
+    fn attributes(
+        &mut self,
+        class: &Class,
+        original: Attributes,
+        extra: (&str, Vec<u8>),
+    ) -> Vec<u8> {
+        let signature = original
+            .clone()
+            .text("Signature")
+            .map_or(Vec::new(), |text| numbers([self.text(text)]));
+        let thrown: Vec<_> = original
+            .indexes("Exceptions")
+            .filter_map(|index| class.class_name(index))
+            .collect();
+        let exceptions = if thrown.is_empty() {
+            Vec::new()
+        } else {
+            counted(thrown.iter().map(|name| numbers([self.class(name)])))
+        };
+        let present = [("Signature", signature), ("Exceptions", exceptions), extra]
+            .into_iter()
+            .filter(|(_, content)| !content.is_empty());
+        counted(present.map(|(name, content)| {
+            [
+                numbers([self.text(name)]),
+                (content.len() as u32).to_be_bytes().to_vec(),
+                content,
+            ]
+            .concat()
+        }))
     }
 }
