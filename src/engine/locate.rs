@@ -49,5 +49,6 @@ fn finding(program: &Program, defect: Defect) -> Finding {
         fingerprint: String::new(),
         trace: trace.collect(),
         code: Vec::new(),
+        host_method: None,
     }
 }
