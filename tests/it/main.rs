@@ -2,6 +2,7 @@
 
 mod archives;
 mod cases;
+mod class_files;
 mod compilers;
 mod demo;
 mod real_jars;

@@ -7,6 +7,7 @@
 //! ```
 
 pub mod cases;
+pub mod class;
 pub mod java;
 pub mod maven;
 mod run;
