@@ -1,5 +1,6 @@
 //! An analyzer for JVM bytecode: nullness, definite assignment and ownership.
 
+mod analyses;
 mod audit;
 mod bits;
 mod checks;

@@ -1,6 +1,7 @@
 //! The command line: a file for each command, and the options that they share.
 
 mod audit;
+mod cfg;
 mod check;
 mod completions;
 mod console;
@@ -52,6 +53,8 @@ enum Command {
     Audit(audit::AuditArgs),
     /// Join JSON reports, such as the shards of an audit, into one report
     Merge(merge::MergeArgs),
+    /// Show a method's register CFG, and what an analysis finds in it
+    Cfg(cfg::CfgArgs),
     /// Say what a rule means, with a failing and a mended example
     Explain(explain::ExplainArgs),
     /// Print a completion script for a shell
@@ -65,6 +68,7 @@ impl Command {
             Command::Check(args) => args.run(&context()?),
             Command::Audit(args) => args.run(&context()?),
             Command::Merge(args) => args.run(&context()?),
+            Command::Cfg(args) => args.run(&context()?),
             Command::Explain(args) => args.run(console),
             Command::Completions(args) => args.run(),
         }

@@ -1,9 +1,11 @@
 //! Runs the phases in order, from inputs to findings.
 
+mod inspect;
 mod locate;
 mod model;
 mod request;
 
+pub use inspect::inspect;
 pub use model::build_model;
 pub use request::{Outcome, Progress, Request};
 

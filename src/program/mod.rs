@@ -4,6 +4,7 @@ mod class;
 mod dispatch;
 mod hierarchy;
 pub mod model;
+mod pattern;
 mod resolve;
 mod table;
 

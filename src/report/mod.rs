@@ -6,6 +6,7 @@ mod checkstyle;
 mod escape;
 mod excerpt;
 mod gitlab;
+mod graph;
 mod html;
 mod json;
 mod model;

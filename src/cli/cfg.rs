@@ -1,0 +1,56 @@
+//! `jarvet cfg`.
+
+use std::path::PathBuf;
+
+use clap::{Args, ValueEnum};
+
+use super::Context;
+use super::program_args::ProgramArgs;
+use crate::engine;
+use crate::gate::Status;
+use crate::output;
+
+#[derive(Args)]
+pub struct CfgArgs {
+    /// Class files, directories, and jar, war, ear, aar or jmod files
+    #[arg(required = true, value_name = "INPUT")]
+    inputs: Vec<PathBuf>,
+    /// `a.b.C#m`, `a.b.C#m(I)V` for one overload, or `a.b.C` for all its methods
+    #[arg(long, value_name = "METHOD")]
+    method: String,
+    /// The form of the graph
+    #[arg(long, value_name = "FORMAT", default_value = "text")]
+    format: Format,
+    /// Write to this file [default: standard output]
+    #[arg(long, short, value_name = "FILE")]
+    output: Option<PathBuf>,
+    #[command(flatten)]
+    program: ProgramArgs,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Format {
+    Text,
+    /// For Graphviz: `jarvet cfg ... --format dot | dot -Tsvg`
+    Dot,
+}
+
+impl CfgArgs {
+    pub(super) fn run(self, context: &Context) -> Result<Status, String> {
+        let request = self.program.request(self.inputs, &context.config)?;
+        let listings = engine::inspect(&request, &self.method)?;
+        output::write_to(self.output.as_deref(), |out| {
+            for (number, listing) in listings.iter().enumerate() {
+                if number > 0 {
+                    writeln!(out)?;
+                }
+                match self.format {
+                    Format::Text => write!(out, "{listing}")?,
+                    Format::Dot => write!(out, "{}", listing.dot())?,
+                }
+            }
+            Ok(())
+        })?;
+        Ok(Status::Passed)
+    }
+}
