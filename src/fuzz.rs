@@ -4,7 +4,27 @@ use std::fs;
 use std::path::PathBuf;
 use std::sync::LazyLock;
 
+use crate::engine::{self, Request};
 use crate::input::{InputOptions, Sources};
+use crate::ir;
+use crate::rules::RuleSet;
+
+/// Reads `bytes` as a class, verifies the CFG of each method that lifts, and runs every check.
+pub fn class(bytes: &[u8]) {
+    let request = Request {
+        inputs: vec![on_disk("Input.class", bytes)],
+        rules: RuleSet::ALL,
+        strict: bytes.len() % 4 == 0,
+        ..Request::default()
+    };
+    let program = engine::load(&request);
+    for method in program.checked_classes().flat_map(|class| class.methods()) {
+        if let Ok(cfg) = ir::lift_with_reads(method) {
+            assert_eq!(ir::verify::verify(&cfg), Ok(()));
+        }
+    }
+    engine::check(&request).unwrap();
+}
 
 /// Opens `bytes` as an archive or JDK image, and reads every class in it.
 pub fn archive(bytes: &[u8]) {

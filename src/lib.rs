@@ -26,5 +26,7 @@ mod report;
 mod rules;
 mod stored;
 mod suggest;
+#[cfg(test)]
+mod testing;
 
 pub use cli::run_cli;

@@ -5,6 +5,8 @@ pub mod bytecode;
 mod code;
 pub mod descriptor;
 mod nesting;
+#[cfg(test)]
+mod oracles;
 mod pool;
 mod reader;
 

@@ -8,6 +8,8 @@ mod idioms;
 mod lift;
 mod names;
 mod op;
+#[cfg(test)]
+mod tests;
 #[cfg(any(test, fuzzing))]
 pub mod verify;
 

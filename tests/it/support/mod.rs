@@ -9,6 +9,7 @@
 pub mod cases;
 pub mod class;
 pub mod java;
+mod jdk;
 pub mod maven;
 mod run;
 pub mod zip;
@@ -18,7 +19,8 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-pub use java::{Javac, Jdk};
+pub use java::Javac;
+pub use jdk::Jdk;
 pub use run::{Finding, Report, Run, capped_jarvet, check, jarvet, run};
 
 /// A path in the repository.
