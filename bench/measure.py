@@ -30,7 +30,7 @@ class Failed(Exception):
 
 
 def once(command: Command, timeout: float) -> tuple[float, float]:
-    """Wall and CPU seconds. Status 1 is success, since it means that there are findings."""
+    """Wall and CPU seconds."""
     with tempfile.TemporaryFile() as errors:
         start = time.perf_counter()
         child = subprocess.Popen(
@@ -51,7 +51,7 @@ def once(command: Command, timeout: float) -> tuple[float, float]:
         message = errors.read().decode(errors="replace")
     if wall >= timeout:
         raise Failed(f"over {timeout:g} s")
-    if child.returncode not in (0, 1) or message.startswith("Error"):
+    if child.returncode:
         print(message[-2000:])
         raise Failed(f"exit status {child.returncode}")
     return wall, usage.ru_utime + usage.ru_stime

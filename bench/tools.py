@@ -18,7 +18,9 @@ COMPARABLE_DETECTORS = (
     "NoteUnconditionalParamDerefs",
     "NoteNonnullReturnValues",
     "NoteDirectlyRelevantTypeQualifiers",
-    "UninitializedGet",
+    "FindUninitializedGet",
+    "InitializeNonnullFieldsInConstructor",
+    "CheckRelaxingNullnessAnnotation",
     "ReadOfInstanceFieldInMethodInvokedByConstructorInSuperclass",
     "FindOpenStream",
     "FindUnsatisfiedObligation",
@@ -60,7 +62,7 @@ def joined(paths: tuple[Path, ...] | list[Path]) -> str:
 
 def jarvet(workload: Workload) -> Command:
     classpath = ["--classpath", joined(workload.classpath)] if workload.classpath else []
-    return [jarvet_binary(), "check", workload.jar, *classpath]
+    return [jarvet_binary(), "check", "--fail-on=never", workload.jar, *classpath]
 
 
 def unzip(workload: Workload) -> Command:
