@@ -25,6 +25,7 @@ mod program;
 mod report;
 mod rules;
 mod stored;
+mod stubs;
 mod suggest;
 #[cfg(test)]
 mod testing;

@@ -1,0 +1,159 @@
+//! Annotations that are kept outside the classes they describe: the user's stub files and the
+//! built-in ones. This module reads them; `contracts` matches them to classes and gives them meaning.
+
+mod annotation;
+mod astub;
+mod builtin;
+mod eclipse;
+mod error;
+mod intellij;
+mod load;
+mod model;
+pub mod signature;
+
+use std::path::PathBuf;
+
+use foldhash::HashMap;
+use smallvec::SmallVec;
+
+pub use annotation::{
+    AnnotatedType, Annotation, TypeKind, TypeParameter, Value, internal_name, simple_name,
+};
+pub use error::StubError;
+pub use model::{Annotated, ClassStub, FieldStub, MethodStub, StubFile};
+
+/// Every stub of a run. The default has the built-in ones alone.
+#[derive(Debug, Default)]
+pub struct Stubs {
+    /// In the order of reading.
+    user: Vec<Source>,
+    /// Indexes into `user`, by the internal names of the classes and packages that they describe.
+    user_index: HashMap<Box<str>, SmallVec<[usize; 2]>>,
+}
+
+/// One stub file.
+#[derive(Debug)]
+pub struct Source {
+    pub name: String,
+    pub format: Format,
+    pub file: StubFile,
+    /// Indexes into the file's classes, by name.
+    by_name: HashMap<Box<str>, SmallVec<[usize; 2]>>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Format {
+    BuiltIn,
+    Astub,
+    Eclipse,
+    IntelliJ,
+}
+
+/// What one file says about one class.
+#[derive(Clone, Copy, Debug)]
+pub struct ClassEntry<'a> {
+    pub source: &'a Source,
+    pub class: &'a ClassStub,
+}
+
+impl Source {
+    fn new(name: String, format: Format, file: StubFile) -> Self {
+        let mut by_name: HashMap<_, SmallVec<_>> = HashMap::default();
+        for (index, class) in file.classes.iter().enumerate() {
+            by_name.entry(class.name.clone()).or_default().push(index);
+        }
+        Self {
+            name,
+            format,
+            file,
+            by_name,
+        }
+    }
+
+    fn class<'a>(&'a self, name: &str) -> impl Iterator<Item = ClassEntry<'a>> + use<'a> {
+        let indexes = self.by_name.get(name).into_iter().flatten().rev();
+        indexes.map(|&index| ClassEntry {
+            source: self,
+            class: &self.file.classes[index],
+        })
+    }
+}
+
+impl Stubs {
+    /// Reads files, directories and jars. What is read later takes precedence.
+    pub fn load(paths: &[PathBuf]) -> Result<Self, StubError> {
+        let mut stubs = Self::default();
+        for path in paths {
+            load::sources(path)?
+                .into_iter()
+                .for_each(|source| stubs.add(source));
+        }
+        Ok(stubs)
+    }
+
+    fn add(&mut self, source: Source) {
+        let packages = source.file.packages.iter().map(|(name, _)| name);
+        for name in source.by_name.keys().chain(packages) {
+            let sources = self.user_index.entry(name.clone()).or_default();
+            if sources.last() != Some(&self.user.len()) {
+                sources.push(self.user.len());
+            }
+        }
+        self.user.push(source);
+    }
+
+    /// The user's files, in the order of reading.
+    pub fn user_sources(&self) -> &[Source] {
+        &self.user
+    }
+
+    fn user_sources_of<'a>(&'a self, name: &str) -> impl Iterator<Item = &'a Source> + use<'a> {
+        self.user_index
+            .get(name)
+            .into_iter()
+            .flatten()
+            .rev()
+            .map(|&index| &self.user[index])
+    }
+
+    /// The entries for the class with this internal name, strongest first.
+    pub fn class<'a>(&'a self, name: &str) -> impl Iterator<Item = ClassEntry<'a>> {
+        let built_in = builtin::sources(package_of(name)).map(|source| -> &'a Source { source });
+        self.user_sources_of(name)
+            .chain(built_in)
+            .flat_map(move |source| source.class(name))
+    }
+
+    /// The annotations that the user's stubs put on a package, strongest first.
+    pub fn package<'a>(&'a self, name: &str) -> impl Iterator<Item = &'a Annotation> {
+        self.user_sources_of(name)
+            .flat_map(|source| source.file.packages.iter().rev())
+            .filter(move |(package, _)| **package == *name)
+            .flat_map(|(_, annotations)| annotations)
+    }
+}
+
+/// The internal name of a class's package.
+pub fn package_of(class: &str) -> &str {
+    &class[..class.rfind('/').unwrap_or(0)]
+}
+
+/// Java's primitive types and `void`, with their descriptor characters.
+pub const PRIMITIVES: [(&str, u8); 9] = [
+    ("boolean", b'Z'),
+    ("byte", b'B'),
+    ("char", b'C'),
+    ("short", b'S'),
+    ("int", b'I'),
+    ("long", b'J'),
+    ("float", b'F'),
+    ("double", b'D'),
+    ("void", b'V'),
+];
+
+fn primitive(keyword: &str) -> Option<u8> {
+    PRIMITIVES
+        .iter()
+        .find(|(name, _)| *name == keyword)
+        .map(|&(_, code)| code)
+}
