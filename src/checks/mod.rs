@@ -4,6 +4,7 @@ mod defect;
 
 pub use defect::{Defect, Findings, Step};
 
+use crate::contracts::Contracts;
 use crate::ir::Cfg;
 use crate::options::Assertions;
 use crate::program::{Class, Program};
@@ -13,6 +14,7 @@ use crate::rules::RuleSet;
 #[derive(Clone, Copy)]
 pub struct Context<'p> {
     pub program: &'p Program,
+    pub contracts: &'p Contracts<'p>,
     pub rules: RuleSet,
     pub strict: bool,
     pub concurrent: bool,

@@ -1,5 +1,357 @@
-//! What annotations and stubs declare.
+//! What is declared about classes and their members: annotations and stubs, merged, and their meaning
+//! for nullness. Everything is worked out when first asked for, and kept.
 
+mod absent;
+mod clauses;
+mod conditions;
+mod declaration;
+mod decode;
+mod families;
+mod lambdas;
+mod matching;
+mod members;
+mod merge;
 mod model;
+mod scope;
+mod sites;
+mod types;
+mod typing;
+mod unmatched;
 
+use std::sync::{Arc, OnceLock};
+
+pub use declaration::{ClassDeclaration, MethodDeclaration};
+pub use decode::{PathStep, Target, TypeAnnotation};
+pub use lambdas::Functional;
 pub use model::*;
+pub use sites::{Mismatch, Sites};
+
+use crate::classfile::{Attributes, access};
+use crate::program::{Class, ClassTable, Field, FieldId, Method, MethodId, Program};
+use crate::stubs::{Annotated, ClassStub, Format, MethodStub, Stubs};
+use families::Vocabulary;
+use merge::Merger;
+use scope::Context;
+
+static UNSPECIFIED_METHOD: MethodContract = MethodContract::UNSPECIFIED;
+static UNSPECIFIED_FIELD: FieldContract = FieldContract {
+    nullness: Nullness::Unspecified,
+    is_injected: false,
+    provenance: Provenance::Declared,
+};
+
+pub struct Contracts<'p> {
+    program: &'p Program,
+    stubs: &'p Stubs,
+    ignore_annotations: bool,
+    vocabulary: Vocabulary<'p>,
+    classes: ClassTable<Box<Facts>>,
+}
+
+/// What is kept for one class. A cell is filled only from those above it, in any class, so no cycle in the
+/// input can make one wait for itself.
+#[derive(Default)]
+struct Facts {
+    /// Weakest first.
+    entries: Vec<(Format, Arc<ClassStub>)>,
+    /// By method index, then weakest first.
+    method_stubs: Vec<(u16, StubIndex)>,
+    /// Inherited methods that a stub lists in this class.
+    restated: Vec<(MethodId, StubIndex)>,
+    declaration: OnceLock<ClassDeclaration>,
+    declarations: OnceLock<Box<[OnceLock<Box<MethodDeclaration>>]>>,
+    context: OnceLock<Context>,
+    fields: OnceLock<Box<[FieldContract]>>,
+    /// Empty if no method has an annotation, a stub or a default.
+    own: OnceLock<Box<[OnceLock<MethodContract>]>>,
+    declares_conditions: OnceLock<bool>,
+    /// Empty if no method can inherit anything.
+    inherited: OnceLock<Box<[OnceLock<Option<Box<MethodContract>>>]>>,
+    declares_annotated_types: OnceLock<bool>,
+    inherits_annotated_types: OnceLock<bool>,
+    uses_annotated_types: OnceLock<bool>,
+    lambdas: OnceLock<Vec<(u16, MethodContract)>>,
+    absent: OnceLock<absent::Slots>,
+}
+
+/// An entry of [`Facts`], and a method in it.
+type StubIndex = (usize, usize);
+
+impl Facts {
+    fn stub(&self, (entry, method): StubIndex) -> (Format, &MethodStub) {
+        let (format, class) = &self.entries[entry];
+        (*format, &class.methods[method])
+    }
+}
+
+fn empty_cells<T>(count: usize) -> Box<[OnceLock<T>]> {
+    (0..count).map(|_| OnceLock::new()).collect()
+}
+
+impl<'p> Contracts<'p> {
+    /// With `ignore_annotations`, the checked classes count as unannotated; stubs still apply.
+    pub fn new(program: &'p Program, stubs: &'p Stubs, ignore_annotations: bool) -> Self {
+        Self {
+            program,
+            stubs,
+            ignore_annotations,
+            vocabulary: Vocabulary::new(program),
+            classes: ClassTable::new(program),
+        }
+    }
+
+    pub fn program(&self) -> &'p Program {
+        self.program
+    }
+
+    pub fn method(&self, id: MethodId) -> &MethodContract {
+        let method = self.program.method(id);
+        if method.has(access::SYNTHETIC) && !method.has(access::BRIDGE) {
+            let lambdas = self
+                .facts(method.class)
+                .lambdas
+                .get_or_init(|| self.read_lambdas(method.class));
+            let found = lambdas.binary_search_by_key(&id.index, |&(index, _)| index);
+            return found.map_or(&UNSPECIFIED_METHOD, |position| &lambdas[position].1);
+        }
+        self.declared(method)
+    }
+
+    /// The contract of the method at a pool index of `from`, whether or not its class is there.
+    pub fn callee(&self, from: &'p Class, index: u16, is_static: bool) -> &MethodContract {
+        match self.program.resolve_method(from, index) {
+            Some(method) => self.method(method.id()),
+            None => self.absent_method(from, index, is_static),
+        }
+    }
+
+    pub fn field(&self, id: FieldId) -> &FieldContract {
+        let class = self.program.class(id.class);
+        let fields = self
+            .facts(class)
+            .fields
+            .get_or_init(|| self.read_fields(class));
+        fields
+            .get(usize::from(id.index))
+            .unwrap_or(&UNSPECIFIED_FIELD)
+    }
+
+    /// The class's annotations and generic supertypes, from its class file and stubs.
+    pub fn class_declaration(&self, class: &'p Class) -> &ClassDeclaration {
+        let facts = self.facts(class);
+        facts.declaration.get_or_init(|| {
+            let mut declaration = declaration::of_class(class, self.reads_annotations(class));
+            facts.entries.iter().for_each(|(format, stub)| {
+                Merger::class(&self.vocabulary, &mut declaration, *format, stub)
+            });
+            declaration
+        })
+    }
+
+    /// The method's annotations and generic types, from its class file and stubs.
+    pub fn declaration(&self, method: Method<'p>) -> &MethodDeclaration {
+        let cells = self
+            .facts(method.class)
+            .declarations
+            .get_or_init(|| empty_cells(method.class.methods.len()));
+        cells[usize::from(method.index)].get_or_init(|| Box::new(self.read_declaration(method)))
+    }
+
+    /// [`Self::declaration`], or at little cost `None` where no annotation or stub speaks of the method.
+    pub fn annotated(&self, method: Method<'p>) -> Option<&MethodDeclaration> {
+        self.is_annotated(method).then(|| self.declaration(method))
+    }
+
+    /// The field's annotations and generic type, from its class file and stubs. Nothing is cached.
+    pub fn field_declaration(&self, field: Field<'p>) -> Annotated {
+        let mut declaration = declaration::of_field(field, self.reads_annotations(field.class));
+        for (format, class) in &self.facts(field.class).entries {
+            for stub in class
+                .fields
+                .iter()
+                .filter(|stub| *stub.name == *field.name())
+            {
+                Merger::field(&self.vocabulary, &mut declaration, *format, stub);
+            }
+        }
+        declaration
+    }
+
+    /// [`Self::field_declaration`], or at little cost `None` where no annotation or stub speaks of the field.
+    pub fn annotated_field(&self, field: Field<'p>) -> Option<Annotated> {
+        self.is_field_annotated(field)
+            .then(|| self.field_declaration(field))
+    }
+
+    /// The type annotations on the method's locals, casts, `new` expressions and calls.
+    pub fn code_annotations(&self, method: Method<'p>) -> Vec<TypeAnnotation> {
+        let code = method
+            .code()
+            .filter(|_| self.reads_annotations(method.class));
+        code.map_or_else(Vec::new, |code| {
+            decode::annotations(method.class, code.attributes()).types
+        })
+    }
+
+    #[inline]
+    fn facts(&self, class: &'p Class) -> &Facts {
+        self.classes.get_or_init(class.id, || {
+            let mut entries: Vec<_> = self
+                .stubs
+                .class(class.name())
+                .map(|entry| (entry.source.format, entry.class.clone()))
+                .collect();
+            entries.reverse();
+            let (mut method_stubs, mut restated) = (Vec::new(), Vec::new());
+            for (entry, (format, owner)) in entries.iter().enumerate() {
+                for (index, stub) in owner.methods.iter().enumerate() {
+                    match matching::find_method(self.program, class, owner, stub) {
+                        Some(method) => method_stubs.push((method.index, (entry, index))),
+                        None if *format == Format::BuiltIn => {}
+                        None => restated.extend(
+                            matching::find_inherited(self.program, class, owner, stub)
+                                .map(|method| (method.id(), (entry, index))),
+                        ),
+                    }
+                }
+            }
+            method_stubs.sort_by_key(|&(index, ..)| index);
+            Box::new(Facts {
+                entries,
+                method_stubs,
+                restated,
+                ..Facts::default()
+            })
+        })
+    }
+
+    fn context(&self, class: &'p Class) -> &Context {
+        self.facts(class)
+            .context
+            .get_or_init(|| self.read_context(class))
+    }
+
+    fn reads_annotations(&self, class: &Class) -> bool {
+        !(self.ignore_annotations && class.is_checked())
+    }
+
+    fn has_annotations(&self, class: &Class, attributes: Attributes) -> bool {
+        self.reads_annotations(class) && decode::has_annotations(attributes)
+    }
+
+    fn is_class_annotated(&self, class: &'p Class) -> bool {
+        !self.facts(class).entries.is_empty() || self.has_annotations(class, class.attributes())
+    }
+
+    fn is_annotated(&self, method: Method<'p>) -> bool {
+        self.stubs_of(method).next().is_some()
+            || self.has_annotations(method.class, method.attributes())
+    }
+
+    fn is_field_annotated(&self, field: Field<'p>) -> bool {
+        let mut stubs = self
+            .facts(field.class)
+            .entries
+            .iter()
+            .flat_map(|(_, class)| &class.fields);
+        stubs.any(|stub| *stub.name == *field.name())
+            || self.has_annotations(field.class, field.attributes())
+    }
+
+    fn stubs_of(&self, method: Method<'p>) -> impl Iterator<Item = (Format, &MethodStub)> {
+        let facts = self.facts(method.class);
+        let all = &facts.method_stubs;
+        let rest = &all[all.partition_point(|&(index, ..)| index < method.index)..];
+        rest.iter()
+            .take_while(move |&&(index, _)| index == method.index)
+            .map(|&(_, stub)| facts.stub(stub))
+    }
+
+    fn read_declaration(&self, method: Method<'p>) -> MethodDeclaration {
+        let mut declaration =
+            declaration::of_method(self.program, method, self.reads_annotations(method.class));
+        for (format, stub) in self.stubs_of(method) {
+            Merger::method(&self.vocabulary, &mut declaration, format, stub);
+        }
+        declaration
+    }
+
+    /// The method's own contract with what it inherits.
+    fn declared(&self, method: Method<'p>) -> &MethodContract {
+        let class = method.class;
+        let count = || {
+            if self.may_inherit(class) {
+                class.methods.len()
+            } else {
+                0
+            }
+        };
+        let cell = self
+            .facts(class)
+            .inherited
+            .get_or_init(|| empty_cells(count()))
+            .get(usize::from(method.index));
+        let inherited = cell.and_then(|cell| {
+            cell.get_or_init(|| self.inherit(method).map(Box::new))
+                .as_deref()
+        });
+        inherited.unwrap_or_else(|| self.own(method))
+    }
+
+    /// What the method's annotations, stubs and scope say.
+    fn own(&self, method: Method<'p>) -> &MethodContract {
+        let class = method.class;
+        let cells = self.facts(class).own.get_or_init(|| {
+            let is_silent = self.context(class).scope.implies_nothing()
+                && !class.methods().any(|it| self.is_annotated(it));
+            empty_cells(if is_silent { 0 } else { class.methods.len() })
+        });
+        let Some(cell) = cells.get(usize::from(method.index)) else {
+            return &UNSPECIFIED_METHOD;
+        };
+        cell.get_or_init(|| {
+            let context = self.context(class);
+            if method.has(access::SYNTHETIC)
+                || (context.scope.implies_nothing() && !self.is_annotated(method))
+            {
+                return MethodContract::UNSPECIFIED;
+            }
+            let provenance = provenance(context, self.stubs_of(method).map(|(format, _)| format));
+            self.read_method(
+                context,
+                method.into(),
+                &self.read_declaration(method),
+                provenance,
+            )
+        })
+    }
+
+    /// Empty if nothing speaks of any field.
+    fn read_fields(&self, class: &'p Class) -> Box<[FieldContract]> {
+        let context = self.context(class);
+        if context.scope.implies_nothing()
+            && !class.fields().any(|field| self.is_field_annotated(field))
+        {
+            return Box::default();
+        }
+        let provenance = provenance(
+            context,
+            self.facts(class).entries.iter().map(|&(format, _)| format),
+        );
+        let read = |field: Field<'p>| match field.has(access::SYNTHETIC) {
+            true => FieldContract::default(),
+            false => self.read_field(context, &self.field_declaration(field), provenance),
+        };
+        class.fields().map(read).collect()
+    }
+}
+
+fn provenance(context: &Context, formats: impl Iterator<Item = Format>) -> Provenance {
+    let mut formats = formats.peekable();
+    let is_built_in = formats.peek().is_some() && formats.all(|format| format == Format::BuiltIn);
+    if is_built_in && context.scope.implies_nothing() {
+        Provenance::BuiltIn
+    } else {
+        Provenance::Declared
+    }
+}

@@ -124,17 +124,3 @@ pub struct FieldContract {
     pub is_injected: bool,
     pub provenance: Provenance,
 }
-
-// To be written in sites.rs, against `ir::Cfg`:
-//
-// /// What type arguments and array element types add at the instructions of one method.
-// /// Each answer is `None` where the member's own contract is all that is known.
-// impl Sites {
-//     pub fn of(contracts: &Contracts, cfg: &Cfg) -> Sites;
-//     /// A call's result, a field read or an array element read.
-//     pub fn result(&self, inst: Value) -> Option<Nullness>;
-//     /// The slot that an operand flows into: an argument, a stored field value or array element.
-//     pub fn operand(&self, inst: Value, operand: usize) -> Option<Nullness>;
-//     /// For a store into a varargs array: the call that receives the array, where it is reported.
-//     pub fn varargs_call(&self, store: Value) -> Option<Value>;
-// }

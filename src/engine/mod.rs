@@ -10,10 +10,12 @@ pub use model::build_model;
 pub use request::{Outcome, Progress, Request};
 
 use crate::checks::{self, Context, Findings};
+use crate::contracts::Contracts;
 use crate::finding::{Skipped, Stats};
 use crate::input::{InputOptions, Problem, Sources};
 use crate::ir;
 use crate::program::Program;
+use crate::stubs::Stubs;
 use rayon::prelude::*;
 use std::time::{Duration, Instant};
 
@@ -54,12 +56,15 @@ pub fn load(request: &Request) -> Program {
 /// Analyzes the inputs as one program. An error is a fault in the request, such as a bad stub.
 pub fn check(request: &Request) -> Result<Outcome, String> {
     let mut stopwatch = Stopwatch::start();
+    let stubs = Stubs::load(&request.stubs).map_err(|error| error.to_string())?;
     let program = load(request);
+    let contracts = Contracts::new(&program, &stubs, request.ignore_annotations);
     stopwatch.lap("read classes");
 
     let findings = Findings::default();
     let cx = Context {
         program: &program,
+        contracts: &contracts,
         rules: request.rules,
         strict: request.strict,
         concurrent: request.concurrent,
@@ -80,6 +85,7 @@ pub fn check(request: &Request) -> Result<Outcome, String> {
     stopwatch.lap("check");
 
     let mut outcome = conclude(&program, request, findings);
+    outcome.warnings.extend(contracts.unmatched_stubs());
     stopwatch.lap("locate");
     outcome.timings = stopwatch.laps;
     Ok(outcome)

@@ -152,6 +152,12 @@ impl Program {
         self.slots.len()
     }
 
+    /// The internal name of every class, read or not, in class path order.
+    pub fn class_names(&self) -> impl Iterator<Item = &str> {
+        let entries = (0..self.sources.len() as u32).map(|entry| self.name_of(ClassId(entry)));
+        entries.chain((0..self.model.len()).filter_map(|class| self.model.name(class)))
+    }
+
     /// Finds a class by its internal name without reading it.
     pub fn lookup(&self, name: &str) -> Option<ClassId> {
         let key = name_key(name);

@@ -84,7 +84,7 @@ mod tests {
     #[test]
     fn every_class_is_found_through_its_package() {
         let stubs = Stubs::default();
-        for class in super::all().flat_map(|source| &source.file.classes) {
+        for class in super::all().flat_map(|source| &source.classes) {
             let found = stubs
                 .class(&class.name)
                 .any(|entry| std::ptr::eq(entry.class, class));

@@ -12,6 +12,7 @@ mod model;
 pub mod signature;
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use foldhash::HashMap;
 use smallvec::SmallVec;
@@ -36,7 +37,8 @@ pub struct Stubs {
 pub struct Source {
     pub name: String,
     pub format: Format,
-    pub file: StubFile,
+    pub packages: Vec<(Box<str>, Vec<Annotation>)>,
+    pub classes: Vec<Arc<ClassStub>>,
     /// Indexes into the file's classes, by name.
     by_name: HashMap<Box<str>, SmallVec<[usize; 2]>>,
 }
@@ -53,7 +55,7 @@ pub enum Format {
 #[derive(Clone, Copy, Debug)]
 pub struct ClassEntry<'a> {
     pub source: &'a Source,
-    pub class: &'a ClassStub,
+    pub class: &'a Arc<ClassStub>,
 }
 
 impl Source {
@@ -65,7 +67,8 @@ impl Source {
         Self {
             name,
             format,
-            file,
+            packages: file.packages,
+            classes: file.classes.into_iter().map(Arc::new).collect(),
             by_name,
         }
     }
@@ -74,7 +77,7 @@ impl Source {
         let indexes = self.by_name.get(name).into_iter().flatten().rev();
         indexes.map(|&index| ClassEntry {
             source: self,
-            class: &self.file.classes[index],
+            class: &self.classes[index],
         })
     }
 }
@@ -92,7 +95,7 @@ impl Stubs {
     }
 
     fn add(&mut self, source: Source) {
-        let packages = source.file.packages.iter().map(|(name, _)| name);
+        let packages = source.packages.iter().map(|(name, _)| name);
         for name in source.by_name.keys().chain(packages) {
             let sources = self.user_index.entry(name.clone()).or_default();
             if sources.last() != Some(&self.user.len()) {
@@ -127,7 +130,7 @@ impl Stubs {
     /// The annotations that the user's stubs put on a package, strongest first.
     pub fn package<'a>(&'a self, name: &str) -> impl Iterator<Item = &'a Annotation> {
         self.user_sources_of(name)
-            .flat_map(|source| source.file.packages.iter().rev())
+            .flat_map(|source| source.packages.iter().rev())
             .filter(move |(package, _)| **package == *name)
             .flat_map(|(_, annotations)| annotations)
     }

@@ -46,6 +46,10 @@ impl Model {
             })
     }
 
+    pub(super) fn name(self, class: usize) -> Option<&'static str> {
+        str::from_utf8(self.0.get(self.cell(class, 0)?..self.cell(class, 1)?)?).ok()
+    }
+
     pub(super) fn read(self, class: usize) -> Option<Box<[u8]>> {
         let deflated = self.0.get(self.cell(class, 1)?..self.cell(class, 2)?)?;
         let mut bytes = vec![0; self.cell(class, 3)?];

@@ -1,0 +1,200 @@
+//! Contracts for members whose classes are missing, from stubs alone.
+
+use std::sync::OnceLock;
+
+use smallvec::SmallVec;
+
+use super::declaration::{self, MethodDeclaration};
+use super::members::Shape;
+use super::merge::Merger;
+use super::scope::Context;
+use super::{Contracts, FieldContract, MethodContract, Provenance, UNSPECIFIED_METHOD, matching};
+use crate::classfile::MemberRef;
+use crate::program::Class;
+use crate::stubs::{Annotated, ClassEntry, Format, TypeKind, package_of};
+
+/// How many supertypes are searched for an inherited member.
+const MOST_OWNERS: usize = 32;
+
+pub(super) type Slots = Box<[OnceLock<Option<Box<MethodContract>>>]>;
+
+impl<'p> Contracts<'p> {
+    /// The contract of the method at a pool index of `from`, where the program cannot resolve it.
+    pub fn absent_method(&self, from: &'p Class, index: u16, is_static: bool) -> &MethodContract {
+        let slots = self
+            .facts(from)
+            .absent
+            .get_or_init(|| (0..from.pool_len()).map(|_| OnceLock::new()).collect());
+        let read = || {
+            let wanted = from.member_ref(index)?;
+            let (context, declaration, provenance) = self.absent_declaration_in_context(wanted)?;
+            let MemberRef {
+                name, descriptor, ..
+            } = wanted;
+            let shape = Shape {
+                class: None,
+                name,
+                descriptor,
+                has_receiver: !is_static,
+                is_varargs: false,
+            };
+            Some(Box::new(self.read_method(
+                &context,
+                shape,
+                &declaration,
+                provenance,
+            )))
+        };
+        slots
+            .get(usize::from(index))
+            .and_then(|slot| slot.get_or_init(read).as_deref())
+            .unwrap_or(&UNSPECIFIED_METHOD)
+    }
+
+    /// What stubs say about a method that the program cannot resolve. Nothing is cached.
+    pub fn absent_declaration(&self, wanted: MemberRef) -> Option<MethodDeclaration> {
+        self.absent_declaration_in_context(wanted)
+            .map(|(_, declaration, _)| declaration)
+    }
+
+    /// The contract of a field that the program cannot resolve. Nothing is cached.
+    pub fn absent_field(&self, wanted: MemberRef) -> FieldContract {
+        let found = self.search(wanted.class, |entries| {
+            let mut field: Option<Annotated> = None;
+            for entry in entries.iter().rev() {
+                for stub in entry
+                    .class
+                    .fields
+                    .iter()
+                    .filter(|stub| *stub.name == *wanted.name)
+                {
+                    let field = field.get_or_insert_with(|| match stub.value.ty.kind {
+                        TypeKind::Variable(_) => stub.value.ty.clone().into(),
+                        _ => declaration::of_field_descriptor(wanted.descriptor).into(),
+                    });
+                    Merger::field(&self.vocabulary, field, entry.source.format, stub);
+                }
+            }
+            Some(self.read_field(&self.stubbed_context(entries), &field?, provenance(entries)))
+        });
+        found.unwrap_or_default()
+    }
+
+    fn absent_declaration_in_context(
+        &self,
+        wanted: MemberRef,
+    ) -> Option<(Context, MethodDeclaration, Provenance)> {
+        self.search(wanted.class, |entries| {
+            let erased = || MethodDeclaration::of_descriptor(wanted.descriptor);
+            let named = entries
+                .iter()
+                .rev()
+                .flat_map(|entry| entry.class.methods.iter().map(move |stub| (entry, stub)));
+            let fitting: Vec<_> = named
+                .filter(|(entry, stub)| {
+                    *stub.name == *wanted.name
+                        && (wanted.name != "<init>" || *entry.class.name == *wanted.class)
+                })
+                .filter_map(|(entry, stub)| {
+                    Some((
+                        matching::method_fit(entry.class, stub, wanted.descriptor, erased)?,
+                        entry,
+                        stub,
+                    ))
+                })
+                .collect();
+            let &(best, _, strongest) = fitting.iter().max_by_key(|(fit, ..)| *fit)?;
+            // With no class file, only the stub knows which types are variables.
+            let mut declaration = erased();
+            declaration
+                .type_parameters
+                .clone_from(&strongest.type_parameters);
+            let values = declaration.parameters.iter_mut().zip(&strongest.parameters);
+            for (real, written) in values.chain([(&mut declaration.result, &strongest.result)]) {
+                if real.ty.is_reference() && matches!(written.ty.kind, TypeKind::Variable(_)) {
+                    real.ty.kind = written.ty.kind.clone();
+                }
+            }
+            for (_, entry, stub) in fitting.iter().filter(|(fit, ..)| *fit == best) {
+                Merger::method(
+                    &self.vocabulary,
+                    &mut declaration,
+                    entry.source.format,
+                    stub,
+                );
+            }
+            Some((
+                self.stubbed_context(entries),
+                declaration,
+                provenance(entries),
+            ))
+        })
+    }
+
+    /// Shows `find` the entries of the class, then those of each supertype that stubs or class files name.
+    fn search<T>(&self, class: &str, find: impl Fn(&[ClassEntry]) -> Option<T>) -> Option<T> {
+        let mut owners: SmallVec<[&str; 4]> = smallvec::smallvec![class];
+        let mut next = 0;
+        while let Some(&owner) = owners.get(next).filter(|_| next < MOST_OWNERS) {
+            next += 1;
+            let entries: SmallVec<[ClassEntry; 2]> = self.stubs.class(owner).collect();
+            if let Some(found) = Some(&entries[..])
+                .filter(|entries| !entries.is_empty())
+                .and_then(&find)
+            {
+                return Some(found);
+            }
+            for supertype in entries.iter().flat_map(|entry| &entry.class.supertypes) {
+                if let TypeKind::Class { name, .. } = &supertype.kind {
+                    let sibling = self
+                        .stubs
+                        .class(&format!("{}/{name}", package_of(owner)))
+                        .next()
+                        .map(|entry| &*entry.class.name);
+                    owners.push(sibling.unwrap_or(name));
+                }
+            }
+            let present = self.program.find_class(owner).into_iter();
+            owners.extend(present.flat_map(|class| {
+                class
+                    .super_name()
+                    .into_iter()
+                    .chain(class.interface_names())
+            }));
+        }
+        None
+    }
+
+    fn stubbed_context(&self, entries: &[ClassEntry]) -> Context {
+        let mut context = Context::default();
+        let Some(name) = entries.first().map(|entry| &*entry.class.name) else {
+            return context;
+        };
+        context.scope = self.stubbed_package_scope(package_of(name));
+        for enclosing in name
+            .match_indices('$')
+            .map(|(end, _)| &name[..end])
+            .chain([name])
+        {
+            let entries: Vec<_> = self.stubs.class(enclosing).collect();
+            for entry in entries.iter().rev() {
+                context.enter(
+                    &self.vocabulary,
+                    &entry.class.annotations,
+                    &entry.class.type_parameters,
+                );
+            }
+        }
+        context
+    }
+}
+
+fn provenance(entries: &[ClassEntry]) -> Provenance {
+    match entries
+        .iter()
+        .all(|entry| entry.source.format == Format::BuiltIn)
+    {
+        true => Provenance::BuiltIn,
+        false => Provenance::Declared,
+    }
+}

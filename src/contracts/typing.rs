@@ -1,0 +1,445 @@
+//! The declared types of one method's registers, worked out on demand.
+//!
+//! Class files keep the generic types of members, but of locals, casts and `new` only the annotations.
+//! So a type starts at a parameter, field or result and follows the value; anything else is unknown.
+
+use std::rc::Rc;
+
+use super::decode::{PathStep, Target, TypeAnnotation};
+use super::members::is_platform;
+use super::scope::Place;
+use super::types::{Bindings, Form, Resolver, Type};
+use super::{Contracts, Nullness};
+use crate::classfile::descriptor;
+use crate::ir::{ArrayType, Cfg, Element, Op, Value};
+use crate::program::{Class, Field, Method};
+use crate::stubs::{Annotated, AnnotatedType, TypeKind};
+
+/// How far back a type is traced in one go. Types are asked for in order and kept, so chains stay short.
+const MAX_DEPTH: usize = 48;
+
+/// A store instruction is at most this long, and its variable's range starts right after it.
+const LONGEST_STORE: u16 = 4;
+
+pub(super) struct Typing<'a, 'p> {
+    pub(super) contracts: &'a Contracts<'p>,
+    pub(super) cfg: &'a Cfg<'p>,
+    known: Vec<Option<Type>>,
+    /// The nullness annotations inside the method's code.
+    written: Vec<(TypeAnnotation, Nullness)>,
+    depth: usize,
+}
+
+impl<'a, 'p> Typing<'a, 'p> {
+    pub(super) fn new(contracts: &'a Contracts<'p>, cfg: &'a Cfg<'p>) -> Self {
+        let annotations = contracts.code_annotations(cfg.method).into_iter();
+        let written = annotations.filter_map(|it| {
+            contracts
+                .vocabulary
+                .nullness(&it.annotation)
+                .map(|nullness| (it, nullness))
+        });
+        Self {
+            contracts,
+            cfg,
+            known: Vec::new(),
+            written: written.collect(),
+            depth: 0,
+        }
+    }
+
+    pub(super) fn type_of(&mut self, value: Value) -> Type {
+        self.known.resize(self.cfg.value_count(), None);
+        if let Some(known) = &self.known[value.index()] {
+            return known.clone();
+        }
+        if self.depth == MAX_DEPTH {
+            return Type::default();
+        }
+        self.known[value.index()] = Some(Type::default());
+        self.depth += 1;
+        let mut ty = self.derive(value);
+        self.depth -= 1;
+        if let Some(local) = self.local_type(value).filter(|_| !ty.has_nullable_part()) {
+            ty.form = local.form;
+        }
+        self.known[value.index()] = Some(ty.clone());
+        ty
+    }
+
+    fn derive(&mut self, value: Value) -> Type {
+        let (cfg, offset) = (self.cfg, self.cfg[value].offset);
+        match cfg[value].op {
+            Op::Parameter(number) => self.parameter(number.into()),
+            Op::Phi { .. } => self.join(value),
+            Op::Cast(class) => self.cast(value, class),
+            Op::New(index) => {
+                let class = self
+                    .contracts
+                    .program
+                    .resolve_class(cfg.class(), index)
+                    .map(|class| class.id);
+                match self
+                    .written_type(|target| *target == Target::New(offset))
+                    .form
+                {
+                    Form::Class(_, arguments) => {
+                        Type::new(Nullness::NonNull, Form::Class(class, arguments))
+                    }
+                    _ => Type::default(),
+                }
+            }
+            Op::NewArray(ArrayType::Of(_) | ArrayType::Multi(_)) => {
+                // javac records the annotation where the expression starts, before the lengths.
+                let start = cfg
+                    .operands(value)
+                    .first()
+                    .map_or(offset, |&length| cfg[length].offset);
+                let is_here = |at: u16| {
+                    at == offset
+                        || (at == start && matches!(cfg[cfg.operands(value)[0]].op, Op::Number(_)))
+                };
+                self.written_type(|target| matches!(*target, Target::New(at) if is_here(at)))
+            }
+            Op::ArrayLoad(Element::Reference) => self
+                .type_of(cfg.operands(value)[0])
+                .component()
+                .cloned()
+                .unwrap_or_default(),
+            Op::GetField(_) | Op::GetStatic(_) => self.field(value).unwrap_or_default(),
+            Op::Invoke(..) => self.result(value).unwrap_or_default(),
+            _ => Type::default(),
+        }
+    }
+
+    fn own_resolver(&self) -> Resolver<'a, 'p> {
+        Resolver {
+            contracts: self.contracts,
+            reading: self.contracts.reading(self.cfg.method),
+            bindings: None,
+            is_transparent: false,
+        }
+    }
+
+    fn parameter(&self, number: usize) -> Type {
+        let method = self.cfg.method;
+        let Some(index) = number.checked_sub(usize::from(!method.is_static())) else {
+            return self.contracts.own_type(method.class);
+        };
+        let declaration = self.contracts.declaration(method);
+        if self.cfg.method.has(crate::classfile::access::SYNTHETIC)
+            || !declaration.written.contains(&index)
+        {
+            return Type::default();
+        }
+        let (resolver, parameter) = (self.own_resolver(), &declaration.parameters[index]);
+        let mut ty = resolver.value(parameter, Place::Parameter);
+        if let TypeKind::Variable(name) = &parameter.ty.kind {
+            let in_scope = declaration.type_parameters.iter().chain(
+                &self
+                    .contracts
+                    .class_declaration(method.class)
+                    .type_parameters,
+            );
+            let bound = in_scope
+                .filter(|it| it.name == *name)
+                .find_map(|it| it.bounds.first());
+            ty.form = bound
+                .map(|bound| resolver.ty(bound, Place::Bound).form)
+                .unwrap_or_default();
+        }
+        ty
+    }
+
+    /// The type of what the method returns.
+    pub(super) fn own_result(&self) -> Type {
+        match self.cfg.method.has(crate::classfile::access::SYNTHETIC) {
+            true => Type::default(),
+            false => self.own_resolver().value(
+                &self.contracts.declaration(self.cfg.method).result,
+                Place::Result,
+            ),
+        }
+    }
+
+    /// While a loop's later operands are typed, the phi has the type of its first.
+    fn join(&mut self, phi: Value) -> Type {
+        let cfg = self.cfg;
+        let mut operands = cfg
+            .operands(phi)
+            .iter()
+            .filter(|&&operand| cfg[operand].op != Op::Null);
+        let form = operands
+            .next()
+            .map(|&first| self.type_of(first).form)
+            .unwrap_or_default();
+        let joined = Type {
+            form,
+            ..Type::default()
+        };
+        self.known[phi.index()] = Some(joined.clone());
+        if operands.all(|&operand| self.type_of(operand).form == joined.form) {
+            joined
+        } else {
+            Type::default()
+        }
+    }
+
+    /// The casts that erasure inserts keep a type; one that the author wrote changes it.
+    fn cast(&mut self, value: Value, index: u16) -> Type {
+        let (cfg, program) = (self.cfg, self.contracts.program);
+        let written = self.written_type(|target| *target == Target::Cast(cfg[value].offset));
+        if written.form != Form::Unknown {
+            return written;
+        }
+        let source = cfg.operands(value)[0];
+        let ty = self.type_of(source);
+        let is_kept =
+            match &ty.form {
+                Form::Class(Some(class), _) => program
+                    .resolve_class(cfg.class(), index)
+                    .is_some_and(|target| {
+                        program.is_subtype(program.class(*class), target) == Some(true)
+                    }),
+                // A value that was statically an array or a generic class needed no cast.
+                _ => cfg.member(source).is_some_and(|member| {
+                    member.descriptor.ends_with("Ljava/lang/Object;")
+                        && !member.descriptor.ends_with("[Ljava/lang/Object;")
+                }),
+            };
+        if is_kept { ty } else { Type::default() }
+    }
+
+    /// The type of the field that an instruction reads or writes, if it is generic or an array.
+    pub(super) fn field(&mut self, access: Value) -> Option<Type> {
+        let (cfg, contracts) = (self.cfg, self.contracts);
+        let (Op::GetField(index)
+        | Op::PutField(index)
+        | Op::GetStatic(index)
+        | Op::PutStatic(index)) = cfg[access].op
+        else {
+            return None;
+        };
+        let field: Field = contracts.program.resolve_field(cfg.class(), index)?;
+        let has_parts =
+            is_reference_array(field.descriptor()) || field.attributes().get("Signature").is_some();
+        if !has_parts || field.has(crate::classfile::access::SYNTHETIC) {
+            return None;
+        }
+        let bindings = match cfg.operands(access).first().filter(|_| !field.is_static()) {
+            Some(&object) => {
+                contracts.receiver_bindings(&self.type_of(object), self.owner(index)?, field.class)
+            }
+            None => Bindings::new(),
+        };
+        let resolver = Resolver {
+            contracts,
+            reading: contracts.class_reading(field.class),
+            bindings: Some(bindings),
+            is_transparent: false,
+        };
+        Some(resolver.value(&contracts.field_declaration(field), Place::Field))
+    }
+
+    fn owner(&self, index: u16) -> Option<&'p Class> {
+        self.contracts
+            .program
+            .resolve_owner(self.cfg.class(), index)
+    }
+
+    /// The method that a call resolves to, if its types are generic or include an array.
+    pub(super) fn callee(&self, call: Value) -> Option<Method<'p>> {
+        let Op::Invoke(dispatch, index) = self.cfg[call].op else {
+            return None;
+        };
+        let method = self
+            .contracts
+            .program
+            .resolve_method(self.cfg.class(), index)?;
+        let has_parts =
+            method.descriptor().contains("[L") || method.attributes().get("Signature").is_some();
+        let count = usize::from(dispatch.has_receiver())
+            + self
+                .contracts
+                .declaration(has_parts.then_some(method)?)
+                .parameters
+                .len();
+        let fits =
+            method.is_static() != dispatch.has_receiver() && count == self.cfg.operands(call).len();
+        (fits && !method.has(crate::classfile::access::SYNTHETIC)).then_some(method)
+    }
+
+    pub(super) fn resolver(&mut self, call: Value, callee: Method<'p>) -> Option<Resolver<'a, 'p>> {
+        let Op::Invoke(_, index) = self.cfg[call].op else {
+            return None;
+        };
+        let is_generic = !callee.is_static()
+            && !self
+                .contracts
+                .class_declaration(callee.class)
+                .type_parameters
+                .is_empty();
+        let receiver = if is_generic {
+            self.type_of(self.cfg.operands(call)[0])
+        } else {
+            Type::default()
+        };
+        Some(
+            self.contracts
+                .method_resolver(callee, &receiver, self.owner(index)?),
+        )
+    }
+
+    fn result(&mut self, call: Value) -> Option<Type> {
+        let callee = self.callee(call)?;
+        let declaration = self.contracts.declaration(callee);
+        let mut resolver = self.resolver(call, callee)?;
+        resolver.is_transparent = is_platform(callee.class);
+        for (parameter, index) in declaration.type_parameters.iter().zip(0..=u8::MAX) {
+            let offset = self.cfg[call].offset;
+            let mut argument =
+                self.written_type(|target| *target == Target::CallTypeArgument { offset, index });
+            if argument == Type::default()
+                && resolver.reading.bound(&parameter.name) == Nullness::Nullable
+            {
+                argument = self.inferred_argument(call, &declaration.parameters, &parameter.name);
+            }
+            resolver
+                .bindings
+                .as_mut()?
+                .push((&parameter.name, argument));
+        }
+        let mut ty = resolver.value(&declaration.result, Place::Result);
+        // A filter's predicate often drops the nulls, which its result's type does not show.
+        let filters = || {
+            callee
+                .parameters()
+                .any(|it| descriptor::class_of(it).is_some_and(|name| name.ends_with("Predicate")))
+        };
+        if ty.has_nullable_part() && filters() {
+            ty.form = Form::Unknown;
+        }
+        Some(ty)
+    }
+
+    /// A variable is nullable if an argument has a nullable type argument or element in its place. That it
+    /// is non-null never follows, since the context can widen it.
+    fn inferred_argument(&mut self, call: Value, parameters: &[Annotated], variable: &str) -> Type {
+        let operands = self.cfg.operands(call);
+        for (parameter, &operand) in parameters.iter().rev().zip(operands.iter().rev()) {
+            let is_variable = |ty: &AnnotatedType| match &ty.kind {
+                TypeKind::Extends(bound) => {
+                    matches!(&bound.kind, TypeKind::Variable(name) if **name == *variable)
+                        && bound.annotations.is_empty()
+                }
+                kind => {
+                    matches!(kind, TypeKind::Variable(name) if **name == *variable)
+                        && ty.annotations.is_empty()
+                }
+            };
+            let Some(position) = parameter.ty.parts().iter().position(is_variable) else {
+                continue;
+            };
+            let actual = self.type_of(operand);
+            let parts: Option<Rc<[Type]>> = match (&parameter.ty.kind, &actual.form) {
+                (TypeKind::Array(_), Form::Array(_)) => Some(actual.parts().into()),
+                (TypeKind::Class { name, .. }, Form::Class(Some(class), arguments)) => {
+                    let program = self.contracts.program;
+                    program.find_class(name).and_then(|wanted| {
+                        self.contracts.arguments_as(
+                            program.class(*class),
+                            arguments.clone(),
+                            wanted,
+                        )
+                    })
+                }
+                _ => None,
+            };
+            if let Some(part) = parts
+                .as_ref()
+                .and_then(|parts| parts.get(position))
+                .filter(|part| part.read == Nullness::Nullable)
+            {
+                return part.clone();
+            }
+        }
+        Type::default()
+    }
+
+    /// The type of an annotated local that the value is stored in.
+    pub(super) fn local_type(&self, value: Value) -> Option<Type> {
+        if !self
+            .written
+            .iter()
+            .any(|(it, _)| matches!(it.target, Target::Local(_)) && !it.is_outermost())
+        {
+            return None;
+        }
+        let cfg = self.cfg;
+        // A value is stored right after it is made, or after an array's initializer.
+        let mut later = (value.index() + 1..cfg.value_count())
+            .take(MAX_DEPTH)
+            .map(Value::from_index);
+        let store = later.find(|&store| {
+            matches!(cfg[store].op, Op::Store { .. }) && cfg.operands(store) == [value]
+        })?;
+        let (Op::Store { slot, .. }, offset) = (cfg[store].op, cfg[store].offset) else {
+            return None;
+        };
+        if matches!(cfg[value].op, Op::Parameter(_)) {
+            return None;
+        }
+        let next = cfg.method.code().and_then(|code| {
+            crate::classfile::bytecode::Instruction::at(code.bytes, offset.into())
+        });
+        let after = next.map_or(offset.saturating_add(LONGEST_STORE), |store| {
+            store.end() as u16
+        });
+        let covers = |&[start, length, own]: &[u16; 3]| {
+            own == slot
+                && after
+                    .checked_sub(start)
+                    .is_some_and(|into| into < length.max(1))
+        };
+        let ty = self.written_type(
+            |target| matches!(target, Target::Local(ranges) if ranges.iter().any(covers)),
+        );
+        (ty.form != Form::Unknown).then_some(ty)
+    }
+
+    /// As much of a type as the paths of its annotations reveal.
+    fn written_type(&self, is_target: impl Fn(&Target) -> bool) -> Type {
+        let own = self
+            .written
+            .iter()
+            .filter(|(annotation, _)| is_target(&annotation.target));
+        own.fold(Type::default(), |ty, (annotation, nullness)| {
+            with_nullness(&ty, &annotation.path, *nullness)
+        })
+    }
+}
+
+fn is_reference_array(descriptor: &str) -> bool {
+    descriptor.starts_with("[L") || descriptor.starts_with("[[")
+}
+
+fn with_nullness(ty: &Type, path: &[PathStep], nullness: Nullness) -> Type {
+    let form = match path.split_first() {
+        None => return Type::new(nullness, ty.form.clone()),
+        Some((PathStep::Inner, rest)) => return with_nullness(ty, rest, nullness),
+        // Whether it is an upper or a lower bound is erased.
+        Some((PathStep::WildcardBound, _)) => return ty.clone(),
+        Some((PathStep::Component, rest)) => Form::Array(Rc::new(with_nullness(
+            ty.component().unwrap_or(&Type::default()),
+            rest,
+            nullness,
+        ))),
+        Some((&PathStep::Argument(index), rest)) => {
+            let (index, mut arguments) = (usize::from(index), ty.parts().to_vec());
+            arguments.resize(arguments.len().max(index + 1), Type::default());
+            arguments[index] = with_nullness(&arguments[index], rest, nullness);
+            Form::Class(None, arguments.into())
+        }
+    };
+    Type::new(ty.read, form)
+}
