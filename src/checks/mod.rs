@@ -1,5 +1,6 @@
 //! The checks. They see the program and its CFGs, never bytes or files, and yield defects.
 
+mod aliasing;
 mod defect;
 
 pub use defect::{Defect, Findings, Step};
