@@ -3,6 +3,7 @@
 mod archives;
 mod cases;
 mod class_files;
+mod commands;
 mod compilers;
 mod demo;
 mod real_jars;
