@@ -8,6 +8,7 @@ mod console;
 mod explain;
 mod gate_args;
 mod merge;
+mod model;
 mod program_args;
 mod progress;
 mod report_args;
@@ -59,6 +60,9 @@ enum Command {
     Explain(explain::ExplainArgs),
     /// Print a completion script for a shell
     Completions(completions::CompletionsArgs),
+    /// Generate the built-in JDK model, for jarvet's own developers
+    #[command(hide = true)]
+    Model(model::ModelArgs),
 }
 
 impl Command {
@@ -71,6 +75,7 @@ impl Command {
             Command::Cfg(args) => args.run(&context()?),
             Command::Explain(args) => args.run(console),
             Command::Completions(args) => args.run(),
+            Command::Model(args) => args.run(&context()?),
         }
     }
 }

@@ -14,7 +14,7 @@ use crate::contracts::Contracts;
 use crate::finding::{Skipped, Stats};
 use crate::input::{InputOptions, Problem, Sources};
 use crate::ir;
-use crate::program::Program;
+use crate::program::{Class, MethodId, Program};
 use crate::stubs::Stubs;
 use rayon::prelude::*;
 use std::time::{Duration, Instant};
@@ -93,21 +93,23 @@ pub fn check(request: &Request) -> Result<Outcome, String> {
 
 fn conclude(program: &Program, request: &Request, findings: Findings) -> Outcome {
     let mut collected = findings.into_sorted();
-    collected
-        .defects
-        .retain(|defect| request.rules.contains(defect.rule));
-    let findings = locate::locate(program, collected.defects);
+    let filter = &request.filter;
+    let admits = |class: &Class| filter.is_empty() || filter.admits(&class.dotted_name());
+    let admits_method = |method: MethodId| admits(program.class(method.class));
+    (collected.defects).retain(|it| request.rules.contains(it.rule) && admits_method(it.method));
+    collected.skipped.retain(|it| admits_method(it.0));
+    let classes = program.checked_classes().filter(|class| admits(class));
     let missing: Vec<String> = program
         .missing_classes()
         .into_iter()
         .map(|name| name.replace('/', "."))
         .collect();
-    let with_code = program
-        .checked_classes()
+    let with_code = classes
+        .clone()
         .flat_map(|class| class.methods())
         .filter(|method| method.has_code());
     let stats = Stats {
-        classes: program.checked_classes().len(),
+        classes: classes.count(),
         methods: with_code.count() - collected.skipped.len(),
         missing_classes: missing.len(),
         duplicate_classes: program.shadowed_classes().len(),
@@ -135,11 +137,12 @@ fn conclude(program: &Program, request: &Request, findings: Findings) -> Outcome
             },
         )
         .collect();
-    Outcome {
-        findings,
+    let mut outcome = Outcome {
         skipped,
         stats,
         missing,
         ..Outcome::default()
-    }
+    };
+    locate::locate(program, &collected.defects, &mut outcome);
+    outcome
 }

@@ -22,12 +22,19 @@ pub fn rows(finding: &Finding, sources: &SourceLines) -> Vec<Row> {
     };
     match sources.excerpt(Place::of(finding)) {
         Some(lines) => lines.into_iter().map(source_row).collect(),
-        None => (finding.code.iter())
-            .map(|code| Row {
-                label: format!("@{}", code.offset),
-                text: code.text.clone(),
-                is_fault: code.offset == finding.offset,
-            })
-            .collect(),
+        None => {
+            // Parameters and phis borrow the offset of a real instruction, and come before it.
+            let fault = finding
+                .code
+                .iter()
+                .rposition(|it| it.offset == finding.offset);
+            (finding.code.iter().enumerate())
+                .map(|(index, code)| Row {
+                    label: format!("@{}", code.offset),
+                    text: code.text.clone(),
+                    is_fault: Some(index) == fault,
+                })
+                .collect()
+        }
     }
 }

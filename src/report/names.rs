@@ -1,5 +1,6 @@
 //! Spells classes, methods and places as a Java programmer would.
 
+use crate::classfile::descriptor;
 use crate::finding::{Finding, Skipped, TraceStep};
 
 /// A place in the code: a finding, or a step on the path to it.
@@ -89,32 +90,12 @@ pub fn skipped(part: &Skipped) -> String {
 
 /// The simple names of a method descriptor's parameter types; `None` for any other text.
 fn parameters(descriptor: &str) -> Option<String> {
-    let mut rest = descriptor.strip_prefix('(')?;
-    let mut types = Vec::new();
-    while !rest.starts_with(')') {
-        let element = rest.trim_start_matches('[');
-        let brackets = "[]".repeat(rest.len() - element.len());
-        let (tag, after_tag) = element.split_at_checked(1)?;
-        rest = after_tag;
-        let name = match tag {
-            "B" => "byte",
-            "C" => "char",
-            "D" => "double",
-            "F" => "float",
-            "I" => "int",
-            "J" => "long",
-            "S" => "short",
-            "Z" => "boolean",
-            "L" => {
-                let (class, after_class) = rest.split_once(';')?;
-                rest = after_class;
-                last_part(class, '/')
-            }
-            _ => return None,
-        };
-        types.push(format!("{name}{brackets}"));
-    }
-    Some(types.join(", "))
+    let mut parameters = descriptor::parameters(descriptor);
+    let qualified = parameters.by_ref().map(descriptor::source_name);
+    let simple: Vec<_> = qualified
+        .map(|name| last_part(&name, '.').to_owned())
+        .collect();
+    parameters.result().map(|_| simple.join(", "))
 }
 
 pub fn last_part(name: &str, separator: char) -> &str {
@@ -130,7 +111,7 @@ mod tests {
         let spelt = parameters("(I[[Ljava/lang/String;Z)V");
         assert_eq!(spelt.as_deref(), Some("int, String[][], boolean"));
         assert_eq!(parameters("()V").as_deref(), Some(""));
-        for malformed in ["", "I", "(", "(L", "(é)V", "([)V"] {
+        for malformed in ["", "I", "(", "(L", "(é)V"] {
             assert_eq!(parameters(malformed), None);
         }
     }

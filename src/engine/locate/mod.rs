@@ -1,0 +1,114 @@
+//! Turns defects into findings: one for each fault in the source, with names, lines and a fingerprint.
+
+mod code;
+mod copies;
+mod fingerprint;
+mod scope;
+mod suppression;
+
+use std::collections::BTreeSet;
+
+use rayon::prelude::*;
+
+use super::Outcome;
+use crate::checks::{Defect, Step};
+use crate::finding::{Finding, TraceStep};
+use crate::input::Artifact;
+use crate::ir;
+use crate::program::{Class, Method, Program};
+use scope::Scopes;
+
+/// Fills in the outcome's findings from sorted defects.
+pub fn locate(program: &Program, defects: &[Defect], outcome: &mut Outcome) {
+    let scopes = Scopes::new(program);
+    let methods: Vec<_> = defects
+        .par_chunk_by(|a, b| a.method == b.method)
+        .map(|defects| locate_in_method(&scopes, defects))
+        .collect();
+
+    let mut warnings = BTreeSet::new();
+    for method in methods {
+        outcome.stats.suppressed += method.suppressed;
+        warnings.extend(method.warnings);
+        if let Some(Artifact { name, path, .. }) = method.artifact
+            // A nested archive's path is that of the one around it.
+            && !name.contains("!/")
+        {
+            outcome.artifact_paths.insert(name.clone(), path.clone());
+        }
+        outcome.findings.extend(method.findings);
+    }
+    outcome.warnings.extend(warnings);
+    fingerprint::number_repeats(&mut outcome.findings);
+}
+
+struct Located<'p> {
+    artifact: Option<&'p Artifact>,
+    findings: Vec<Finding>,
+    suppressed: usize,
+    warnings: Vec<String>,
+}
+
+fn locate_in_method<'p>(scopes: &Scopes<'p>, defects: &[Defect]) -> Located<'p> {
+    let program = scopes.program;
+    let method = program.method(defects[0].method);
+    let artifact = (method.class.artifact).map(|index| &program.sources().artifacts()[index]);
+    let cfg = method.has_code().then(|| ir::lift(method).ok()).flatten();
+
+    let mut defects = copies::merge(defects, cfg.as_ref());
+    let distinct = defects.len();
+    let mut warnings = Vec::new();
+    defects.retain(|defect| !suppression::covers(scopes, defect, &mut warnings));
+
+    let host = scopes.host(method);
+    let finding = |defect: &&Defect| Finding {
+        rule: defect.rule,
+        severity: defect.severity,
+        message: defect.message.clone(),
+        artifact: artifact.map_or_else(String::new, |it| it.name.clone()),
+        class: method.class.dotted_name(),
+        method: method.name().to_owned(),
+        descriptor: method.descriptor().to_owned(),
+        host_method: (host.id() != method.id()).then(|| host.name().to_owned()),
+        offset: defect.offset.into(),
+        source_file: source_file(method.class),
+        line: line(method, defect.offset),
+        fingerprint: fingerprint::of(scopes, defect),
+        trace: defect
+            .trace
+            .iter()
+            .map(|step| trace_step(program, step))
+            .collect(),
+        code: (cfg.as_ref()).map_or_else(Vec::new, |cfg| code::excerpt(cfg, defect.offset)),
+    };
+    Located {
+        artifact,
+        findings: defects.iter().map(finding).collect(),
+        suppressed: distinct - defects.len(),
+        warnings,
+    }
+}
+
+fn trace_step(program: &Program, step: &Step) -> TraceStep {
+    let method = program.method(step.method);
+    TraceStep {
+        class: method.class.dotted_name(),
+        method: method.name().to_owned(),
+        source_file: source_file(method.class),
+        line: line(method, step.offset),
+        offset: step.offset.into(),
+        message: step.message.clone(),
+    }
+}
+
+fn line(method: Method, offset: u16) -> Option<u32> {
+    method.code()?.line_at(offset)
+}
+
+fn source_file(class: &Class) -> Option<String> {
+    let file = class.source_file()?;
+    Some(match class.package() {
+        "" => file.to_owned(),
+        package => format!("{package}/{file}"),
+    })
+}
