@@ -21,7 +21,7 @@ mod unmatched;
 use std::sync::{Arc, OnceLock};
 
 pub use declaration::{ClassDeclaration, MethodDeclaration};
-pub use decode::{PathStep, Target, TypeAnnotation};
+pub use decode::{PathStep, Target, TypeAnnotation, annotations as decode_annotations};
 pub use lambdas::Functional;
 pub use model::*;
 pub use sites::{Mismatch, Sites};

@@ -9,6 +9,23 @@ impl Rule {
         rules.find(|rule| rule.spotbugs_patterns().contains(&pattern))
     }
 
+    /// The categories in which SpotBugs files this rule's patterns.
+    pub fn spotbugs_categories(self) -> &'static [&'static str] {
+        match self {
+            Rule::NullDereference => &["BAD_PRACTICE", "CORRECTNESS", "STYLE"],
+            Rule::NullArgument | Rule::NullStore | Rule::NullLateCheck | Rule::FlowCast => {
+                &["CORRECTNESS"]
+            }
+            Rule::NullReturn => &["BAD_PRACTICE", "CORRECTNESS"],
+            Rule::NullOverride | Rule::FlowDeadStore => &["STYLE"],
+            Rule::NullRedundantCheck | Rule::InitField => &["CORRECTNESS", "STYLE"],
+            Rule::InitRead => &["BAD_PRACTICE", "CORRECTNESS", "MALICIOUS_CODE", "STYLE"],
+            Rule::ResourceLeak | Rule::ResourceLeakOnThrow => &["BAD_PRACTICE", "EXPERIMENTAL"],
+            Rule::OwnExposure => &["MALICIOUS_CODE"],
+            _ => &[],
+        }
+    }
+
     /// The SpotBugs patterns that this rule covers.
     pub fn spotbugs_patterns(self) -> &'static [&'static str] {
         match self {

@@ -165,7 +165,7 @@ fn sarif_keeps_the_most_severe_results_within_the_limit_and_says_so() {
     assert_eq!(run.stdout.matches("\"ruleId\"").count(), 25_000);
     assert_eq!(
         run.stdout
-            .matches(r#"{"level": "error", "locations""#)
+            .matches(r#""level": "error", "locations""#)
             .count(),
         2_501
     );

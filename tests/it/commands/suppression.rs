@@ -41,6 +41,8 @@ class Marked {
     @SuppressJarvet("null") Runnable reference() { return this::keptReferenced; }
     private void keptReferenced() { FAULT }
 
+    @SuppressJarvet("nul") void keptMisspelt() { FAULT }
+
     @SuppressJarvet("all") static class Whole { class Inner { void run() { FAULT } } }
 }"#;
 
@@ -52,6 +54,14 @@ fn annotations_hide_their_rules_in_their_scope() {
     let classes = Javac::jdk17().sources(&[
         ("SuppressFBWarnings.java", SPOTBUGS),
         ("SuppressJarvet.java", &fs::read_to_string(ours).unwrap()),
+        (
+            "quiet/package-info.java",
+            "@jarvet.qual.SuppressJarvet(\"null\") package quiet;",
+        ),
+        (
+            "quiet/A.java",
+            "package quiet; class A { int m() { int[] a = null; return a[0]; } }",
+        ),
         ("Marked.java", &MARKED.replace("FAULT", fault)),
     ]);
     workspace.jar("app.jar", &classes);
@@ -66,11 +76,14 @@ fn annotations_hide_their_rules_in_their_scope() {
         "keptOtherFamily",
         "keptOverload",
         "keptReferenced",
+        "keptMisspelt",
     ];
     assert_eq!(methods, kept);
+    let warning = "warning: Marked: @SuppressJarvet: unknown rule `nul`; did you mean `null`?\n";
+    assert_eq!(workspace.run("check app.jar").stderr, warning);
     assert_eq!(
         report["stats"]["suppressed"],
-        MARKED.matches("FAULT").count() - kept.len()
+        MARKED.matches("FAULT").count() + 1 - kept.len()
     );
 }
 
