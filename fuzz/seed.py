@@ -13,6 +13,21 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 CLASS = b"\xca\xfe\xba\xbe" + bytes(40)
+ASTUB = b"""@NullMarked package a.b; import static c.D.*; import e.Nullable;
+sealed class A<T extends @Nullable B & C> extends D<? super T> permits E { /* note */
+  @Contract(value = "null -> \\u0041", n = {1, -2.0, 'c'}, k = @K(X.class)) int @Any [] f = 1, g;
+  <U> Map.@Rep Entry<U, ?>[] m(@Rep A<T> this, final String... s) throws X { return; }
+  enum E { X(1) { }, Y; } record R(@Nullable T t) {} @interface Q { int v() default 1; } }"""
+ECLIPSE = b"""class java/util/Map
+ <0K:Ljava/lang/Object;>
+super java/lang/Object
+get
+ <T::La/B;>(La/C<+TT;*>.D;[I)TV;^La/E;
+ <T::La/B;>(L1a/C<+T0T;*>.D;[1I)T0V;^La/E;
+"""
+INTELLIJ = b"""<root><item name="a.B java.util.List&lt;T&gt; m(int[], a.C...) 1">
+<annotation name="org.jetbrains.annotations.Contract"><val name="value" val="&quot;_ -> null&quot;"/>
+<val name="typePath" val="&quot;/1;&quot;"/></annotation></item><item name="a.B f"/></root>"""
 
 
 def zipped(entries: dict[str, bytes], method: int) -> bytes:
@@ -65,7 +80,12 @@ def classes() -> Iterator[bytes]:
 
 def stubs() -> Iterator[bytes]:
     for path in sorted(ROOT.glob("jdk-stubs/**/*.astub")):
-        yield path.read_bytes()[:4000]
+        # The start of each file, up to the end of a class.
+        text = path.read_bytes()
+        yield text[: text.find(b"\n}", 1000) + 2]
+    yield ASTUB
+    yield ECLIPSE
+    yield INTELLIJ
 
 
 def main() -> None:

@@ -8,6 +8,7 @@ use crate::engine::{self, Request};
 use crate::input::{InputOptions, Sources};
 use crate::ir;
 use crate::rules::RuleSet;
+use crate::stubs::Stubs;
 
 /// Reads `bytes` as a class, verifies the CFG of each method that lifts, and runs every check.
 pub fn class(bytes: &[u8]) {
@@ -42,6 +43,18 @@ pub fn archive(bytes: &[u8]) {
                 .contains(sources.class_name(entry))
         );
         let _ = sources.read(entry);
+    }
+}
+
+/// Parses `bytes` in the stub format that they most look like.
+pub fn stubs(bytes: &[u8]) {
+    let name = match bytes {
+        [b'<', ..] => "annotations.xml",
+        [b'c', ..] => "input.eea",
+        _ => "input.astub",
+    };
+    if let Err(error) = Stubs::load(&[on_disk(name, bytes)]) {
+        assert!(error.to_string().contains(name));
     }
 }
 
