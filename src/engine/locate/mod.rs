@@ -3,6 +3,7 @@
 mod code;
 mod copies;
 mod fingerprint;
+mod lines;
 mod scope;
 mod suppression;
 
@@ -15,7 +16,8 @@ use crate::checks::{Defect, Step};
 use crate::finding::{Finding, TraceStep};
 use crate::input::Artifact;
 use crate::ir;
-use crate::program::{Class, Method, Program};
+use crate::program::Program;
+use lines::{line, source_file};
 use scope::Scopes;
 
 /// Fills in the outcome's findings from sorted defects.
@@ -99,16 +101,4 @@ fn trace_step(program: &Program, step: &Step) -> TraceStep {
         offset: step.offset.into(),
         message: step.message.clone(),
     }
-}
-
-fn line(method: Method, offset: u16) -> Option<u32> {
-    method.code()?.line_at(offset)
-}
-
-fn source_file(class: &Class) -> Option<String> {
-    let file = class.source_file()?;
-    Some(match class.package() {
-        "" => file.to_owned(),
-        package => format!("{package}/{file}"),
-    })
 }
