@@ -7,16 +7,19 @@ pub mod descriptor;
 mod nesting;
 #[cfg(test)]
 mod oracles;
+mod origin;
 mod pool;
 mod reader;
 
 pub use code::{Code, Handler, LocalVariable};
 pub use nesting::InnerClass;
+pub use origin::Language;
 pub use pool::{Constant, DynamicRef, MemberRef, MethodHandle, tag};
 pub use reader::Reader;
 
 use pool::Pool;
 use std::fmt;
+use std::sync::OnceLock;
 
 const MAGIC: u32 = 0xCAFE_BABE;
 const OLDEST_VERSION: u16 = 45;
@@ -75,6 +78,7 @@ pub struct ClassFile {
     pub fields: Box<[Member]>,
     pub methods: Box<[Member]>,
     attributes: u32,
+    origin: OnceLock<origin::Origin>,
 }
 
 impl ClassFile {
@@ -111,6 +115,7 @@ impl ClassFile {
             fields,
             methods,
             attributes,
+            origin: OnceLock::new(),
         };
         class.check_names()?;
         Ok(class)

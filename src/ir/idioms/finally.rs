@@ -66,11 +66,12 @@ fn exits(code: &[u8], range: Range<u16>) -> impl Iterator<Item = u16> {
 
 /// Copies differ only in their own locals and in where they jump.
 fn copy_at(code: &[u8], body: &Range<u16>, start: u16) -> Option<Range<u16>> {
-    let mut copy = bytecode::instructions_from(code, start.into());
+    let from = |start: u16| {
+        bytecode::instructions_from(code, start.into()).filter(|next| next.opcode() != NOP)
+    };
+    let mut copy = from(start);
     let mut end = start;
-    for original in bytecode::instructions_from(code, body.start.into())
-        .take_while(|next| next.offset < body.end)
-    {
+    for original in from(body.start).take_while(|next| next.offset < body.end) {
         let candidate = copy.next()?;
         let is_alike = match (original.local(), candidate.local()) {
             (Some((_, access)), Some((_, other))) => access == other,

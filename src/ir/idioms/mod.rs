@@ -2,16 +2,24 @@
 
 mod assertions;
 mod finally;
+mod languages;
 mod null_checks;
+mod probes;
 mod resources;
 
+pub(super) use probes::without_probes;
+
 use super::{Cfg, Tags, Value};
-use crate::classfile::{Code, access};
+use crate::classfile::{Code, Language, access};
 use crate::program::Method;
 use std::ops::Range;
 
 pub(super) fn tag(cfg: &mut Cfg, code: &Code) {
-    cfg.is_generated = is_generated(cfg.method);
+    let origin = cfg.class().origin();
+    cfg.is_generated = origin.is_generated || is_generated(cfg.method);
+    if origin.language != Language::Java {
+        languages::tag(cfg, origin.language);
+    }
     null_checks::tag(cfg, code);
     if cfg.block_count() > 1 {
         assertions::tag(cfg, code);
@@ -22,11 +30,15 @@ pub(super) fn tag(cfg: &mut Cfg, code: &Code) {
     }
 }
 
-/// Lambda bodies are synthetic too, but hold the user's code.
+/// Synthetic methods with one of these in their name hold the user's code: lambda bodies, and
+/// Kotlin's overridable suspending functions.
+const USER_CODE: [&str; 4] = ["lambda$", "$lambda", "$anonfun$", "$suspendImpl"];
+
 fn is_generated(method: Method) -> bool {
-    let holds_user_code =
-        || method.name().contains("lambda$") || method.name().contains("$anonfun$");
-    method.has(access::BRIDGE) || (method.has(access::SYNTHETIC) && !holds_user_code())
+    let holds_user_code = || USER_CODE.iter().any(|mark| method.name().contains(mark));
+    method.has(access::BRIDGE)
+        || (method.has(access::SYNTHETIC) && !holds_user_code())
+        || method.class.marks_generated(method.attributes())
 }
 
 impl Cfg<'_> {

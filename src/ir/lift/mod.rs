@@ -110,10 +110,12 @@ pub fn lift_with_reads(method: Method<'_>) -> Result<Cfg<'_>, LiftError> {
 }
 
 fn lift_in(method: Method<'_>, marks_reads: bool) -> Result<Cfg<'_>, LiftError> {
-    let code = method.code().ok_or(LiftError::Malformed(
+    let mut code = method.code().ok_or(LiftError::Malformed(
         "a missing or truncated `Code` attribute",
         0,
     ))?;
+    let unprobed = idioms::without_probes(method.class, &code);
+    code.bytes = unprobed.as_deref().unwrap_or(code.bytes);
     SCRATCH.with_borrow_mut(
         |Scratch {
              skeleton,
@@ -146,7 +148,7 @@ fn lift_in(method: Method<'_>, marks_reads: bool) -> Result<Cfg<'_>, LiftError> 
 
 struct Lifter<'p, 's> {
     cfg: Cfg<'p>,
-    code: Code<'p>,
+    code: Code<'s>,
     mode: Mode,
     skeleton: &'s Skeleton,
     liveness: &'s Liveness,
@@ -161,7 +163,7 @@ struct Lifter<'p, 's> {
 impl<'p, 's> Lifter<'p, 's> {
     fn new(
         method: Method<'p>,
-        code: Code<'p>,
+        code: Code<'s>,
         mode: Mode,
         skeleton: &'s Skeleton,
         liveness: &'s Liveness,
