@@ -2,10 +2,11 @@
 
 mod aliasing;
 mod defect;
+mod overrides;
 
 pub use defect::{Defect, Findings, Step};
 
-use crate::contracts::Contracts;
+use crate::contracts::{Contracts, Sites};
 use crate::ir::Cfg;
 use crate::options::Assertions;
 use crate::program::{Class, Program};
@@ -24,7 +25,11 @@ pub struct Context<'p> {
 }
 
 /// The checks that need no summaries. Each checked method is shown here once, while it is lifted.
-pub fn check_method(_cx: &Context, _cfg: &Cfg) {}
+pub fn check_method(cx: &Context, cfg: &Cfg) {
+    overrides::check_method(cx, cfg, &Sites::of(cx.contracts, cfg));
+}
 
 /// The checks of one class as a whole, which lift what they need.
-pub fn check_class(_cx: &Context, _class: &Class) {}
+pub fn check_class(cx: &Context, class: &Class) {
+    overrides::check_class(cx, class);
+}

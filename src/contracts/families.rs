@@ -85,8 +85,8 @@ impl<'p> Vocabulary<'p> {
                             .unwrap_or_else(|| self.alias(annotation).scope),
                     )
                 });
-        // Kotlin states its nullness itself, so no outer default reaches its classes.
-        match annotations.iter().any(is_kotlin_metadata) {
+        // Kotlin states its nullness itself, and a generator knows nothing of the defaults around it.
+        match has("Generated") || annotations.iter().any(is_kotlin_metadata) {
             true => scope.within(Scope::everywhere(Implied::Unspecified)),
             false => scope,
         }
@@ -192,7 +192,6 @@ fn nullness_named(name: &str) -> Option<Nullness> {
         "RarelyNull" => Nullness::RarelyNull,
         "PolyNull" => Nullness::Poly,
         "MonotonicNonNull" => Nullness::Monotonic,
-        "ParametricNullness" => Nullness::Parametric,
         _ => return None,
     })
 }

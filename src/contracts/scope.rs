@@ -291,9 +291,13 @@ impl<'p> Contracts<'p> {
         let package_info = self
             .program
             .find_class(&[class.package(), "/package-info"].concat());
+        // Generated code is often compiled apart and without debug tables, and knows nothing of the mark.
+        let compiled_together =
+            |holder: &&Class| class.source_file().is_some() || holder.source_file().is_none();
         let declared = package_info
             .into_iter()
-            .chain(self.program.module_of(class));
+            .chain(self.program.module_of(class))
+            .filter(compiled_together);
         declared.fold(
             self.stubbed_package_scope(class.package()),
             |scope, holder| {

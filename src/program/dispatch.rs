@@ -2,6 +2,7 @@
 
 use super::{Class, Method, Program, Selector};
 use crate::classfile::access;
+use crate::classfile::bytecode::{self, opcode};
 use smallvec::SmallVec;
 
 /// A type with more known subtypes than this is treated as having unknown ones only.
@@ -66,6 +67,30 @@ impl Program {
                     .filter(|found| found.is_inherited_by(method.class))
             })
         })
+    }
+
+    /// `overridden`, and then the methods that `method` overrides through its class's bridges.
+    pub fn overridden_in_source<'p>(
+        &'p self,
+        method: Method<'p>,
+    ) -> impl Iterator<Item = Method<'p>> {
+        let calls_it = move |bridge: &Method| {
+            let instructions = bridge
+                .code()
+                .into_iter()
+                .flat_map(|code| bytecode::instructions(code.bytes));
+            let mut calls = instructions.filter(|it| {
+                (opcode::INVOKEVIRTUAL..=opcode::INVOKEINTERFACE).contains(&it.opcode())
+            });
+            calls.any(|call| self.resolve_method(method.class, call.index()) == Some(method))
+        };
+        let namesakes = method
+            .class
+            .methods()
+            .filter(move |it| it.has(access::BRIDGE) && it.name() == method.name());
+        let own = std::iter::once(method).chain(namesakes.filter(calls_it));
+        own.flat_map(|it| self.overridden(it))
+            .filter(|parent| !parent.has(access::BRIDGE))
     }
 
     /// What a virtual call of `resolved` can run on a receiver whose static type is `receiver`.

@@ -26,6 +26,12 @@ const FILES: &[(&str, &str)] = &files![
     "java.net.astub",
     "java.sql.astub",
     "other.astub",
+    "libraries/assertj.astub",
+    "libraries/commons-lang.astub",
+    "libraries/guava.astub",
+    "libraries/junit.astub",
+    "libraries/kotlin.astub",
+    "libraries/spring.astub",
 ];
 
 static PARSED: [OnceLock<Source>; FILES.len()] = [const { OnceLock::new() }; FILES.len()];
