@@ -3,6 +3,7 @@
 mod aliasing;
 mod defect;
 mod overrides;
+pub mod resources;
 
 pub use defect::{Defect, Findings, Step};
 

@@ -148,6 +148,14 @@ impl<'p> Contracts<'p> {
         })
     }
 
+    /// The annotations of [`Self::class_declaration`], at little cost where there are none.
+    pub fn class_annotations(&self, class: &'p Class) -> &[crate::stubs::Annotation] {
+        match self.is_class_annotated(class) {
+            true => &self.class_declaration(class).annotations,
+            false => &[],
+        }
+    }
+
     /// The method's annotations and generic types, from its class file and stubs.
     pub fn declaration(&self, method: Method<'p>) -> &MethodDeclaration {
         let cells = self

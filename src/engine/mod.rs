@@ -83,6 +83,8 @@ pub fn check(request: &Request) -> Result<Outcome, String> {
         request.progress.advance(1);
     });
     stopwatch.lap("check");
+    checks::resources::check(&cx);
+    stopwatch.lap("resources");
 
     let mut outcome = conclude(&program, request, findings);
     outcome.warnings.extend(contracts.unmatched_stubs());

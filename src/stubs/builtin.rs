@@ -32,6 +32,12 @@ const FILES: &[(&str, &str)] = &files![
     "libraries/junit.astub",
     "libraries/kotlin.astub",
     "libraries/spring.astub",
+    "resources/io.astub",
+    "resources/lang.astub",
+    "resources/nio.astub",
+    "resources/other.astub",
+    "resources/sql.astub",
+    "resources/util.astub",
 ];
 
 static PARSED: [OnceLock<Source>; FILES.len()] = [const { OnceLock::new() }; FILES.len()];

@@ -1,0 +1,175 @@
+//! `resource-leak` and `resource-leak-on-throw`.
+
+use super::acquire::{Acquirer, Acquisition};
+use super::paths::{self, Found};
+use super::track::{Fates, Outcome, Track};
+use crate::checks::{Context, Defect, Step};
+use crate::classfile::descriptor;
+use crate::ir::{Cfg, Op, Value};
+use crate::program::Field;
+use crate::rules::Rule;
+
+pub fn check(cx: &Context, acquirer: &Acquirer, all: &[Acquisition]) -> Vec<Defect> {
+    // What is closed with another of the method's resources is reported with that one, if at all.
+    let is_root = |acquisition: &&Acquisition| {
+        let mut others = all.iter().filter(|other| other.at != acquisition.at);
+        !others.any(|other| {
+            other.register != acquisition.register
+                && acquisition.track.tie(other.register).is_some()
+        })
+    };
+    let roots = all.iter().filter(is_root);
+    roots
+        .filter_map(|acquisition| leak(cx, acquirer, acquisition))
+        .collect()
+}
+
+fn leak(cx: &Context, acquirer: &Acquirer, acquisition: &Acquisition) -> Option<Defect> {
+    let Some(endings) = acquisition.endings else {
+        cx.findings.count_exhausted_search();
+        return None;
+    };
+    let cfg = acquirer.registers.cfg;
+    let follower = acquirer.follower(acquisition.at, &acquisition.track);
+    let search = |rule: Rule, nominated: Fates, accept: &dyn Fn(&Track, Outcome) -> bool| {
+        let is_candidate = nominated.contains(Fates::LEFT_OPEN) && cx.rules.contains(rule);
+        let accept = |_, track: &Track, outcome| accept(track, outcome);
+        let found = is_candidate.then(|| paths::find(cx, cfg, &follower, accept))??;
+        Some((rule, found))
+    };
+    let normally = |track: &Track, outcome: Outcome| {
+        !track.has_thrown && outcome.normally.contains(Fates::LEFT_OPEN)
+    };
+    let on_throw = |track: &Track, outcome: Outcome| {
+        outcome.on_throw.contains(Fates::LEFT_OPEN)
+            || (track.has_thrown && outcome.normally.contains(Fates::LEFT_OPEN))
+    };
+    let (rule, found) = search(Rule::ResourceLeak, endings.normal, &normally)
+        .or_else(|| search(Rule::ResourceLeakOnThrow, endings.thrown, &on_throw))?;
+    let leak = Leak {
+        cfg,
+        acquisition,
+        rule,
+        is_ever_released: !(endings.all() - Fates::LEFT_OPEN - Fates::USED).is_empty(),
+        holder: holder(acquirer, &found).filter(|_| rule == Rule::ResourceLeak),
+    };
+    Some(leak.defect(acquirer, found))
+}
+
+/// The store that puts the resource in a field which nothing releases.
+fn holder<'p>(acquirer: &Acquirer<'_, 'p>, found: &Found) -> Option<(Value, Field<'p>)> {
+    let (cfg, registers) = (acquirer.registers.cfg, acquirer.registers);
+    cfg.insts()
+        .find_map(|(store, inst)| match (inst.op, cfg.operands(store)) {
+            (Op::PutField(_), &[_, value])
+                if found.track.holds(registers.name(value)).is_some() =>
+            {
+                let field = acquirer.resources.field_at(cfg, store)?;
+                let release = acquirer.resources.release_of(field, acquirer.depth);
+                release.is_never().then_some((store, field))
+            }
+            _ => None,
+        })
+}
+
+struct Leak<'a, 'p> {
+    cfg: &'a Cfg<'p>,
+    acquisition: &'a Acquisition,
+    rule: Rule,
+    is_ever_released: bool,
+    holder: Option<(Value, Field<'p>)>,
+}
+
+impl<'p> Leak<'_, 'p> {
+    fn defect(&self, acquirer: &Acquirer<'_, 'p>, found: Found) -> Defect {
+        let (cfg, acquisition) = (self.cfg, self.acquisition);
+        let step = |inst: Value, message: String| Step {
+            method: cfg.method.id(),
+            offset: cfg[inst].offset,
+            message,
+        };
+        let program = acquirer.resources.program;
+        let source = acquisition.source.map(|(method, offset)| Step {
+            method,
+            offset,
+            message: match program.method(method).name() {
+                "close" if offset == 0 => "`close()` releases what the object holds".into(),
+                _ => "a resource is opened here, and handed to the caller".into(),
+            },
+        });
+        let (noun, subject) = self.names();
+        let acquired = match cfg[acquisition.at].op {
+            Op::Parameter(_) => format!("the method is declared to take over {noun}"),
+            _ => format!("{noun} is acquired here"),
+        };
+        let mut trace: Vec<Step> = source.into_iter().collect();
+        trace.push(step(acquisition.register, acquired));
+        let fault = match self.holder {
+            Some((store, field)) => {
+                trace.push(step(store, format!("it is stored in `{}`", field.name())));
+                match acquirer.resources.duty(field.class).is_closeable {
+                    true => format!(
+                        "is kept in `{}`, which `close()` does not release",
+                        field.name()
+                    ),
+                    false => format!("is kept in `{}`, which nothing closes", field.name()),
+                }
+            }
+            None => {
+                trace.extend(found.decisions);
+                trace.push(step(found.at, self.ending(found.at)));
+                self.fault().into()
+            }
+        };
+        Defect {
+            method: cfg.method.id(),
+            offset: cfg[acquisition.register].offset,
+            rule: self.rule,
+            severity: self.rule.default_severity(),
+            message: format!("{noun} {fault}"),
+            subject,
+            trace,
+        }
+    }
+
+    fn fault(&self) -> &'static str {
+        match (self.rule, self.is_ever_released) {
+            (Rule::ResourceLeakOnThrow, _) => "is not closed if an exception is thrown",
+            (_, true) => "is not closed on every path",
+            (_, false) => "is never closed",
+        }
+    }
+
+    fn ending(&self, at: Value) -> String {
+        match (self.cfg[at].op, self.cfg.member(at)) {
+            (Op::Return(_), _) => "the method returns with it still open".into(),
+            (Op::Throw, _) => "the exception leaves the method with it still open".into(),
+            (Op::Invoke(..), Some(callee)) if self.rule == Rule::ResourceLeakOnThrow => {
+                let name = match callee.name {
+                    "<init>" => descriptor::simple_name(callee.class),
+                    name => name,
+                };
+                format!("`{name}()` can throw while it is still open")
+            }
+            _ => "the last reference to it is overwritten".into(),
+        }
+    }
+
+    /// A noun phrase for the resource, and the words for its fingerprint.
+    fn names(&self) -> (String, String) {
+        let (cfg, at) = (self.cfg, self.acquisition.at);
+        let Some(callee) = cfg.member(at) else {
+            return (cfg.describe(at, 0), format!("parameter {}", at.index()));
+        };
+        let owner = descriptor::simple_name(callee.class);
+        let noun = match descriptor::class_of(descriptor::result(callee.descriptor)) {
+            Some(class) => format!(
+                "the `{}` from `{}()`",
+                descriptor::simple_name(class),
+                callee.name
+            ),
+            None => format!("the new `{owner}`"),
+        };
+        (noun, format!("{owner}.{}", callee.name))
+    }
+}

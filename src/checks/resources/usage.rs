@@ -1,0 +1,246 @@
+//! What a call does with a resource that it is given: declared, known of the JDK, or inferred.
+
+use super::Resources;
+use super::declared::Promise;
+use super::memo::Depth;
+use super::open::{Open, Subject};
+use super::track::{Endings, Fates, Registers};
+use crate::classfile::{MethodHandle, descriptor};
+use crate::input::Role;
+use crate::ir::{self, Cfg, Op, Value};
+use crate::program::{Class, Field, Method, Selector};
+use smallvec::{SmallVec, smallvec};
+
+/// The exceptions by which a closed resource refuses a call.
+const REFUSALS: [&str; 2] = ["java/io/IOException", "java/sql/SQLException"];
+
+/// Methods that declare a refusal and yet work on a closed resource, or often do.
+const ALWAYS_USABLE: [&str; 6] = ["isClosed", "isValid", "abort", "flush", "cancel", "reset"];
+
+impl<'p> Resources<'p> {
+    pub(super) fn field_at(&self, cfg: &Cfg<'p>, inst: Value) -> Option<Field<'p>> {
+        match cfg[inst].op {
+            Op::GetField(index) | Op::PutField(index) | Op::GetStatic(index) => {
+                self.program.resolve_field(cfg.class(), index)
+            }
+            _ => None,
+        }
+    }
+
+    pub(super) fn callee(&self, cfg: &Cfg<'p>, call: Value) -> Option<Method<'p>> {
+        let Op::Invoke(_, index) = cfg[call].op else {
+            return None;
+        };
+        self.program.resolve_method(cfg.class(), index)
+    }
+
+    /// The class that a call names, which may only inherit the method.
+    pub(super) fn owner(&self, cfg: &Cfg<'p>, call: Value) -> Option<&'p Class> {
+        let Op::Invoke(_, index) = cfg[call].op else {
+            return None;
+        };
+        self.program.resolve_owner(cfg.class(), index)
+    }
+
+    /// The class of an object that the method itself creates.
+    pub(super) fn exact_class(&self, cfg: &Cfg<'p>, value: Value) -> Option<&'p Class> {
+        let Op::New(index) = cfg[cfg.uncast(value)].op else {
+            return None;
+        };
+        self.program.resolve_class(cfg.class(), index)
+    }
+
+    /// The known methods that a call can run. A JDK method stands for its overrides.
+    pub(super) fn targets(
+        &self,
+        cfg: &Cfg<'p>,
+        call: Value,
+        callee: Method<'p>,
+    ) -> SmallVec<[Method<'p>; 2]> {
+        let is_virtual = matches!(cfg[call].op, Op::Invoke(dispatch, _) if dispatch.is_virtual());
+        let receiver = cfg.operands(call).first().filter(|_| is_virtual);
+        let Some((&receiver, owner)) = receiver.zip(self.owner(cfg, call)) else {
+            return smallvec![callee];
+        };
+        match self.exact_class(cfg, receiver) {
+            Some(class) => self.program.select(class, callee).into_iter().collect(),
+            None if callee.class.role == Role::Jdk => smallvec![callee],
+            None => self.program.targets(owner, callee).methods,
+        }
+    }
+
+    /// Whether the source shows that an instruction can throw: a `throw`, or a `throws` clause.
+    pub(super) fn may_fail(&self, cfg: &Cfg<'p>, inst: Value) -> bool {
+        let declares = |callee: Method| callee.declared_exceptions().next().is_some();
+        cfg[inst].op == Op::Throw || self.callee(cfg, inst).is_some_and(declares)
+    }
+
+    /// What a call or a lambda does with its operand at `position`.
+    pub(super) fn usage(
+        &self,
+        cfg: &Cfg<'p>,
+        call: Value,
+        position: usize,
+        depth: &Depth,
+    ) -> Fates {
+        let Op::Invoke(dispatch, _) = cfg[call].op else {
+            return self.capture(cfg, call, position, depth);
+        };
+        let is_receiver = position == 0 && dispatch.has_receiver();
+        if is_receiver && self.is_closing_call(cfg, call) {
+            return Fates::CLOSED;
+        }
+        let Some(callee) = self.callee(cfg, call) else {
+            return Fates::KEPT;
+        };
+        let targets = self.targets(cfg, call, callee);
+        let is_open_ended = targets.is_empty() || self.declared(callee).promise(position).is_some();
+        let mut fates = match is_open_ended {
+            true => self.usage_in(callee, position, depth),
+            false => (targets.iter())
+                .map(|&target| self.usage_in(target, position, depth))
+                .collect(),
+        };
+        let owner = self.owner(cfg, call);
+        if is_receiver && owner.is_some_and(|owner| self.holds_nothing(owner)) {
+            fates -= Fates::USED;
+        }
+        let created = cfg
+            .operands(call)
+            .first()
+            .filter(|_| callee.is_constructor());
+        let created = created.and_then(|&object| self.exact_class(cfg, object));
+        if let Some(wrapper) = created.filter(|_| fates.intersects(Fates::ANY_RETURNED)) {
+            let closing = self.closing(wrapper, depth);
+            if closing.is_always(Fates::LEFT_OPEN) {
+                fates = (fates - Fates::ANY_RETURNED) | Fates::LEFT_OPEN;
+            } else if !closing.intersects(Fates::ANY_CLOSED) {
+                fates |= Fates::LOOSELY_RETURNED;
+            }
+        }
+        fates
+    }
+
+    fn is_closing_call(&self, cfg: &Cfg<'p>, call: Value) -> bool {
+        let member = cfg.member(call).unwrap_or_default();
+        let is_required = |owner: &'p Class| {
+            let mut names = self.duty(owner).must_call.iter().flatten();
+            names.any(|name| **name == *member.name)
+        };
+        (member.name == "close" && member.descriptor.starts_with("()"))
+            || self.owner(cfg, call).is_some_and(is_required)
+    }
+
+    /// A lambda that only uses what it captures leaves the duty where it was.
+    fn capture(&self, cfg: &Cfg<'p>, lambda: Value, position: usize, depth: &Depth) -> Fates {
+        let handle = cfg.lambda(lambda).map(|lambda| lambda.implementation);
+        let body = handle
+            .filter(|handle| handle.kind != MethodHandle::NEW_INVOKE_SPECIAL)
+            .and_then(|handle| self.program.resolve_method(cfg.class(), handle.member));
+        let borrows = body.is_some_and(|body| {
+            let usage = self.usage_in(body, position, depth);
+            body.name() != "close" && !usage.intersects(Fates::TAKEN | Fates::ANY_RETURNED)
+        });
+        if borrows {
+            Fates::LEFT_OPEN
+        } else {
+            Fates::KEPT
+        }
+    }
+
+    pub(super) fn close_method(&self, class: &'p Class) -> Option<Method<'p>> {
+        let required = self.duty(class).must_call.iter().flatten().next();
+        let selector = Selector::new(required.map_or("close", |name| name), "()V");
+        self.program.find_method(class, selector)
+    }
+
+    /// What the `close()` of a class does with the object and the resources in its fields.
+    pub(super) fn closing(&self, class: &'p Class, depth: &Depth) -> Fates {
+        match self.close_method(class) {
+            Some(close) if close.has_code() && close.class.role != Role::Jdk => {
+                self.inferred_usage(close, 0, depth)
+            }
+            _ => Fates::CLOSED,
+        }
+    }
+
+    /// What one method does with its argument at `position`; the receiver, if any, is 0.
+    pub(super) fn usage_in(&self, method: Method<'p>, position: usize, depth: &Depth) -> Fates {
+        let has_body = method.has_code() && method.class.role != Role::Jdk;
+        let inferred = || match has_body {
+            true => self.inferred_usage(method, position, depth),
+            false => self.assumed_usage(method, position),
+        };
+        let declared = self.declared(method);
+        let is_refused = position == 0 && declared.requires_open;
+        let fates = match declared.promise(position) {
+            None => inferred(),
+            Some(Promise::Closes) => Fates::CLOSED,
+            Some(Promise::Shares) => Fates::RETURNED,
+            Some(Promise::Borrows) => Fates::LEFT_OPEN | (inferred() & Fates::USED),
+            Some(Promise::Takes) => match inferred() {
+                wraps if method.is_constructor() && wraps.is_always(Fates::RETURNED) => wraps,
+                closes if closes.is_always(Fates::CLOSED) => closes,
+                _ => Fates::KEPT,
+            },
+        };
+        if is_refused {
+            fates | Fates::USED
+        } else {
+            fates
+        }
+    }
+
+    fn inferred_usage(&self, method: Method<'p>, position: usize, depth: &Depth) -> Fates {
+        let infer = |depth: &Depth| {
+            let cfg = ir::lift(method).ok()?;
+            let open = Open {
+                resources: self,
+                registers: &Registers::of(&cfg),
+                depth,
+                subject: Subject::Argument(cfg.parameters().nth(position)?),
+            };
+            let Endings { normal, thrown } = Endings::of(&open, &cfg)?;
+            // A method that always throws has only the other kind of ending.
+            Some(match (normal - Fates::USED).is_empty() {
+                true => normal | thrown,
+                false => normal,
+            })
+        };
+        let known = self.usages.get((method.id(), position), depth, infer);
+        known.flatten().unwrap_or(Fates::KEPT)
+    }
+
+    /// With no body and no annotation: a closeable that is made from a resource wraps it, a
+    /// receiver is borrowed, and any other argument may be kept.
+    fn assumed_usage(&self, method: Method<'p>, position: usize) -> Fates {
+        let is_jdk = method.class.role == Role::Jdk;
+        let is_receiver = position == 0 && !method.is_static();
+        if method.is_constructor() {
+            return match (is_receiver, self.duty(method.class).is_closeable) {
+                (true, _) => Fates::LEFT_OPEN,
+                (false, true) => Fates::RETURNED,
+                (false, false) => Fates::KEPT,
+            };
+        }
+        let declared = self.declared(method);
+        let may_share = declared.hands_out.is_none()
+            && !declared.is_closed_with_receiver
+            && (self.closeable(descriptor::result(method.descriptor()))).is_some();
+        if !is_receiver {
+            let wraps = is_jdk && may_share;
+            return if wraps {
+                Fates::LOOSELY_RETURNED
+            } else {
+                Fates::KEPT
+            };
+        }
+        let refuses = is_jdk
+            && !ALWAYS_USABLE.contains(&method.name())
+            && (method.declared_exceptions()).any(|name| REFUSALS.contains(&name));
+        let mut fates = Fates::LEFT_OPEN;
+        fates.set(Fates::LOOSELY_RETURNED, may_share);
+        fates.set(Fates::USED, refuses);
+        fates
+    }
+}
