@@ -144,6 +144,13 @@ impl ClassFile {
         self.pool.offsets.len() as u16
     }
 
+    /// Whether some text of the pool may contain the pattern. Far quicker than a walk over the pool.
+    pub fn may_mention(&self, pattern: &memchr::memmem::Finder) -> bool {
+        pattern
+            .find(&self.bytes[..self.interfaces as usize])
+            .is_some()
+    }
+
     #[inline]
     pub fn tag(&self, index: u16) -> Option<u8> {
         self.pool.entry(&self.bytes, index).map(|(tag, _)| tag)

@@ -288,6 +288,6 @@ impl MethodContract {
 }
 
 /// A class of the JDK, even when the JDK is what is being checked.
-pub(super) fn is_platform(class: &Class) -> bool {
+pub fn is_platform(class: &Class) -> bool {
     class.role == Role::Jdk || class.name().starts_with("java/")
 }

@@ -23,6 +23,7 @@ use std::sync::{Arc, OnceLock};
 pub use declaration::{ClassDeclaration, MethodDeclaration};
 pub use decode::{PathStep, Target, TypeAnnotation, annotations as decode_annotations};
 pub use lambdas::Functional;
+pub use members::is_platform;
 pub use model::*;
 pub use sites::{Mismatch, Sites};
 
@@ -189,6 +190,12 @@ impl<'p> Contracts<'p> {
     pub fn annotated_field(&self, field: Field<'p>) -> Option<Annotated> {
         self.is_field_annotated(field)
             .then(|| self.field_declaration(field))
+    }
+
+    /// Whether one of the user's stub files speaks of the class.
+    pub fn has_user_stub(&self, class: &'p Class) -> bool {
+        let is_users = |(format, _): &(Format, _)| *format != Format::BuiltIn;
+        !self.stubs.user_sources().is_empty() && self.facts(class).entries.iter().any(is_users)
     }
 
     /// The type annotations on the method's locals, casts, `new` expressions and calls.

@@ -172,6 +172,7 @@ impl Cfg<'_> {
                 "dynamic {}({all})",
                 self.class().dynamic_ref(index).unwrap_or_default().name
             ),
+            (Op::Cast(0), _) => format!("annotated {all}"),
             (Op::Cast(class), _) => format!("({}) {all}", self.class_text(class)),
             (Op::InstanceOf(class), _) => format!("{all} instanceof {}", self.class_text(class)),
             (Op::Lock, _) => format!("lock {all}"),

@@ -88,7 +88,9 @@ impl<'p> Cfg<'p> {
             (Op::Parameter(number), _) => {
                 format!("parameter {}", number + u16::from(self.this().is_none()))
             }
-            (Op::Phi { slot: Some(slot) }, _) | (_, Some(slot)) => format!("local {slot}"),
+            (Op::Phi { slot: Some(slot) } | Op::Read { slot, .. }, _) | (_, Some(slot)) => {
+                format!("local {slot}")
+            }
             (Op::ArrayLoad(_), _) => "an array element".into(),
             _ => "the value".into(),
         }
@@ -101,7 +103,7 @@ impl<'p> Cfg<'p> {
         let (inst, operands) = (&self[value], self.operands(value));
         let part = |operand: Value| self.spell(operand, inst.offset, depth.checked_sub(1)?);
         let on = |receiver: Value, text: String| match part(receiver) {
-            Some(owner) if self.this() != Some(receiver) => format!("{owner}.{text}"),
+            Some(owner) if owner != "this" => format!("{owner}.{text}"),
             _ => text,
         };
         let member = self.member(value).unwrap_or_default();
@@ -124,6 +126,10 @@ impl<'p> Cfg<'p> {
             }
             (Op::New(class), _) => format!("new {}(…)", self.class_text(class)),
             (Op::Cast(_), &[operand]) => self.spell(operand, offset, depth.checked_sub(1)?)?,
+            (Op::Read { slot, .. }, &[held]) => match self[held].op {
+                Op::Parameter(_) => self.parameter_name(held)?.to_owned(),
+                _ => self.local_name(slot, inst.offset)?.to_owned(),
+            },
             (Op::ArrayLength, &[array]) => format!("{}.length", part(array)?),
             (Op::ArrayLoad(_), &[array, index]) => format!(
                 "{}[{}]",

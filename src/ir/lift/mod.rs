@@ -51,7 +51,9 @@ enum Stop {
 }
 
 #[derive(Clone, Copy)]
-struct Mode {
+struct Mode<'s> {
+    /// The sorted offsets of the casts, for `lift_with_copies`.
+    copies: Option<&'s [u16]>,
     marks_reads: bool,
     is_irregular: bool,
     phis_everywhere: bool,
@@ -101,15 +103,25 @@ thread_local! {
 }
 
 pub fn lift(method: Method<'_>) -> Result<Cfg<'_>, LiftError> {
-    lift_in(method, false)
+    lift_in(method, false, None)
 }
 
 /// Also marks each read of a local, for analyses of source variables.
 pub fn lift_with_reads(method: Method<'_>) -> Result<Cfg<'_>, LiftError> {
-    lift_in(method, true)
+    lift_in(method, true, None)
 }
 
-fn lift_in(method: Method<'_>, marks_reads: bool) -> Result<Cfg<'_>, LiftError> {
+/// For analyses that give locals and casts types of their own. Each `Read` and `Store` of a reference
+/// yields a new register, and so does a `Cast(0)` of the top of the stack before each of `casts`.
+pub fn lift_with_copies<'p>(method: Method<'p>, casts: &[u16]) -> Result<Cfg<'p>, LiftError> {
+    lift_in(method, false, Some(casts))
+}
+
+fn lift_in<'p>(
+    method: Method<'p>,
+    marks_reads: bool,
+    copies: Option<&[u16]>,
+) -> Result<Cfg<'p>, LiftError> {
     let mut code = method.code().ok_or(LiftError::Malformed(
         "a missing or truncated `Code` attribute",
         0,
@@ -127,6 +139,7 @@ fn lift_in(method: Method<'_>, marks_reads: bool) -> Result<Cfg<'_>, LiftError> 
                 liveness.solve(code.bytes, skeleton)?;
             }
             let mut mode = Mode {
+                copies,
                 marks_reads,
                 is_irregular: false,
                 phis_everywhere: false,
@@ -149,7 +162,7 @@ fn lift_in(method: Method<'_>, marks_reads: bool) -> Result<Cfg<'_>, LiftError> 
 struct Lifter<'p, 's> {
     cfg: Cfg<'p>,
     code: Code<'s>,
-    mode: Mode,
+    mode: Mode<'s>,
     skeleton: &'s Skeleton,
     liveness: &'s Liveness,
     frames: &'s mut Frames,
@@ -164,7 +177,7 @@ impl<'p, 's> Lifter<'p, 's> {
     fn new(
         method: Method<'p>,
         code: Code<'s>,
-        mode: Mode,
+        mode: Mode<'s>,
         skeleton: &'s Skeleton,
         liveness: &'s Liveness,
         frames: &'s mut Frames,
@@ -404,6 +417,9 @@ impl<'p, 's> Lifter<'p, 's> {
     fn translate_node(&mut self) -> Result<(), Stop> {
         for instruction in bytecode::instructions_from(self.code.bytes, self.node.start.into()) {
             self.offset = instruction.offset;
+            if let Some(casts) = self.mode.copies {
+                self.mark_cast(casts)?;
+            }
             self.translate(instruction)?;
             if instruction.offset == self.node.last {
                 return self.leave_node(instruction);

@@ -375,17 +375,39 @@ impl Lifter<'_, '_> {
 
     #[inline]
     fn load(&mut self, slot: u16, kind: Kind) -> Result<(), Stop> {
-        let value = self.checked(self.frames.locals[usize::from(slot)], kind)?;
-        if self.mode.marks_reads {
+        let mut value = self.checked(self.frames.locals[usize::from(slot)], kind)?;
+        if self.mode.copies.is_some() && kind == Reference {
+            value = self.emit(Op::Read { slot, kind }, kind, &[value]);
+        } else if self.mode.marks_reads {
             self.emit(Op::Read { slot, kind }, Void, &[value]);
         }
         self.push(value, kind);
         Ok(())
     }
 
+    pub(super) fn mark_cast(&mut self, casts: &[u16]) -> Result<(), Stop> {
+        let top = self
+            .frames
+            .stack
+            .last()
+            .and_then(|top| self.cfg.insts.get(top.index()));
+        if top.is_some_and(|top| top.kind == Reference) && casts.binary_search(&self.offset).is_ok()
+        {
+            self.apply(Op::Cast(0), &[Reference], Reference)?;
+        }
+        Ok(())
+    }
+
     fn store(&mut self, slot: u16, kind: Kind) -> Result<(), Stop> {
         self.apply(Op::Store { slot, kind }, &[kind], Void)?;
-        let (slot, value) = (usize::from(slot), self.last_operands()[0]);
+        let (slot, mut value) = (usize::from(slot), self.last_operands()[0]);
+        if self.mode.copies.is_some()
+            && self.cfg[value].kind == Reference
+            && self.cfg[value].op != Op::ReturnAddress
+        {
+            value = Value::from_index(self.cfg.insts.len() - 1);
+            self.cfg.insts[value.index()].kind = Reference;
+        }
         let locals = &mut self.frames.locals;
         locals[slot] = value;
         if kind.is_wide() {
