@@ -1,10 +1,10 @@
 //! Where a method comes to own a resource, and whether it hands one to its caller.
 
+use super::Resources;
 use super::memo::Depth;
 use super::open::{Open, Subject};
 use super::track::{Endings, Fates, Registers, Tie, Track};
-use super::{Resources, scan};
-use crate::classfile::{access, bytecode::opcode, descriptor};
+use crate::classfile::descriptor;
 use crate::input::Role;
 use crate::ir::{self, Cfg, Kind, Op, Value};
 use crate::program::{Class, Method, MethodId};
@@ -94,56 +94,6 @@ impl<'p> Resources<'p> {
                 .unwrap_or(Product::Shared),
         }
     }
-
-    /// Where the `close()` of a class gives back something that its constructor did not open.
-    fn release_site(&self, class: &'p Class) -> Option<(MethodId, u16)> {
-        *self.release_sites.get_or_init(class.id, || {
-            let close = self.close_method(class)?;
-            let reached = self.reached_from(close, class)?;
-            let releases = |callee: Method<'p>| {
-                self.declared(callee).releases
-                    || (callee.has(access::NATIVE) && callee.class.role != Role::Jdk)
-                    || (callee.name() == "close" && self.opens_later(class))
-            };
-            let callees = |method: Method<'p>| {
-                let calls = scan::calls(method);
-                calls.filter_map(move |(_, index)| self.program.resolve_method(method.class, index))
-            };
-            (reached.into_iter().flat_map(callees).any(releases) || gives_itself_back(close))
-                .then_some((close.id(), 0))
-        })
-    }
-
-    /// Whether a method other than a constructor opens a resource and assigns a closeable field.
-    fn opens_later(&self, class: &'p Class) -> bool {
-        let opens = |(_, index)| {
-            let callee = self.program.resolve_method(class, index);
-            callee.is_some_and(|callee| self.declared(callee).hands_out == Some(true))
-        };
-        let assigns = |(opcode, index)| {
-            opcode == opcode::PUTFIELD
-                && (class.member_ref(index))
-                    .is_some_and(|it| self.closeable(it.descriptor).is_some())
-        };
-        class.methods().any(|method| {
-            !method.is_constructor()
-                && scan::members(method).any(assigns)
-                && scan::calls(method).any(opens)
-        })
-    }
-}
-
-/// Whether a `close()` passes its object to a method of another, as one on loan from a pool does.
-fn gives_itself_back(close: Method) -> bool {
-    ir::lift(close).is_ok_and(|cfg| {
-        cfg.insts()
-            .any(|(call, inst)| match (inst.op, cfg.operands(call)) {
-                (Op::Invoke(dispatch, _), &[pool, object]) if dispatch.is_virtual() => {
-                    cfg.this() == Some(object) && matches!(cfg[pool].op, Op::GetField(_))
-                }
-                _ => false,
-            })
-    })
 }
 
 impl<'a, 'p> Acquirer<'a, 'p> {
@@ -168,6 +118,10 @@ impl<'a, 'p> Acquirer<'a, 'p> {
         let opened = cfg
             .insts()
             .filter_map(|(call, _)| match self.made_by(call) {
+                // What an object gets from itself stays its own affair.
+                Product::Owned(owned) if owned.parent == Some(0) && self.is_child_of_this(call) => {
+                    None
+                }
                 Product::Owned(owned) => Some((call, owned)),
                 _ => None,
             });
@@ -194,6 +148,13 @@ impl<'a, 'p> Acquirer<'a, 'p> {
             .map(|parameter| (parameter, Owned::default()))
             .chain(opened);
         all.map(acquire).collect()
+    }
+
+    fn is_child_of_this(&self, call: Value) -> bool {
+        let (cfg, resources) = (self.cfg(), self.resources);
+        let callee = resources.callee(cfg, call);
+        cfg.operands(call).first() == cfg.this().as_ref()
+            && callee.is_some_and(|it| resources.declared(it).is_closed_with_receiver)
     }
 
     /// What a call returns or constructs.
@@ -228,17 +189,28 @@ impl<'a, 'p> Acquirer<'a, 'p> {
             .fold(Product::Nothing, Product::join)
     }
 
-    /// A new object in which no constructor opened anything needs closing if it is declared to,
-    /// or if its `close()` releases something. A wrapper needs it only if what it wraps does.
+    /// A new object in which no constructor opened anything needs closing if it is declared to, if
+    /// its `close()` releases something, or if a later call opens. A wrapper needs it only if what
+    /// it wraps does.
     fn unopened_object(&self, call: Value, class: &'p Class) -> Product {
         let (cfg, resources) = (self.cfg(), self.resources);
-        let is_new = resources
-            .exact_class(cfg, self.registers.made_by(call))
-            .is_some();
-        if !is_new || class.role == Role::Jdk {
+        let object = self.registers.made_by(call);
+        if resources.exact_class(cfg, object).is_none() || class.role == Role::Jdk {
             return Product::Nothing;
         }
-        let source = resources.release_site(class);
+        let opens_later = |(later, _)| {
+            let receiver = cfg
+                .operands(later)
+                .first()
+                .map(|&it| self.registers.name(it));
+            let is_on_object = later != call && receiver == Some(object);
+            let callee = is_on_object.then(|| resources.callee(cfg, later)).flatten();
+            let method = callee.and_then(|callee| resources.program.select(class, callee));
+            method.is_some_and(|method| resources.opens_for_field(method, class))
+        };
+        let releases = resources.closing(class).releases
+            || (cfg.insts().any(opens_later)
+                && (resources.fates_on_close(class, self.depth)).intersects(Fates::ANY_CLOSED));
         let parameters = descriptor::parameters(cfg.member(call).unwrap_or_default().descriptor);
         let wraps = || {
             (1..).zip(parameters).any(|(position, parameter)| {
@@ -246,13 +218,14 @@ impl<'a, 'p> Acquirer<'a, 'p> {
                     && resources.usage(cfg, call, position, self.depth) != Fates::LEFT_OPEN
             })
         };
-        match (source.is_some() || resources.duty(class).must_call.is_some()) && !wraps() {
-            true => Product::Owned(Owned {
-                source,
-                parent: None,
-            }),
-            false => Product::Nothing,
+        if !(releases || resources.duty(class).must_call.is_some()) || wraps() {
+            return Product::Nothing;
         }
+        let close = resources.close_method(class).filter(|_| releases);
+        Product::Owned(Owned {
+            source: close.map(|close| (close.id(), 0)),
+            parent: None,
+        })
     }
 
     /// `parent`, and the objects that it is read from or is closed with.

@@ -2,7 +2,7 @@
 
 use super::Resources;
 use super::memo::Depth;
-use super::open::rules_out_open;
+use super::open::{Shown, shown_by};
 use super::paths;
 use super::track::{self, Fates, Follower, Outcome, Registers, Tie, Track};
 use crate::checks::{Context, Defect, Step};
@@ -116,10 +116,11 @@ impl<'a, 'p> Closed<'a, 'p> {
         resources
             .exact_class(self.cfg(), value)
             .is_none_or(|class| {
+                let closes = resources
+                    .fates_on_close(class, self.depth)
+                    .intersects(Fates::ANY_CLOSED);
                 !resources.holds_nothing(class)
-                    && resources
-                        .closing(class, self.depth)
-                        .intersects(Fates::ANY_CLOSED)
+                    && (closes || resources.closing(class).flag.is_some())
             })
     }
 
@@ -256,7 +257,10 @@ impl Follower for Closed<'_, '_> {
         let cfg = self.cfg();
         let thrower = cfg.last_inst(edge.from).filter(|_| edge.is_exceptional());
         if thrower.is_some_and(|inst| !self.resources.may_fail(cfg, inst))
-            || rules_out_open(self.registers, edge, track)
+            || matches!(
+                shown_by(self.registers, edge, track),
+                Some(Shown::Absent | Shown::Open)
+            )
         {
             return Flow::Stops;
         }

@@ -9,9 +9,6 @@ use crate::input::Role;
 use crate::ir;
 use crate::program::{Class, Field, Method};
 
-/// How many methods are followed from a `close()`.
-const MOST_REACHED: usize = 64;
-
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Release {
     Closed,
@@ -87,35 +84,6 @@ impl<'p> Resources<'p> {
         self.reached_from(close, class)
     }
 
-    /// `start`, and the methods of `class` and its supertypes that it calls at any depth.
-    pub(super) fn reached_from(
-        &self,
-        start: Method<'p>,
-        class: &'p Class,
-    ) -> Option<Vec<Method<'p>>> {
-        let mut reached = vec![start];
-        let mut next = 0;
-        while let Some(&method) = reached.get(next) {
-            next += 1;
-            for (opcode, index) in scan::calls(method) {
-                let callee = self.program.resolve_method(method.class, index);
-                let own = callee.filter(|callee| {
-                    callee.class.role != Role::Jdk
-                        && self.program.is_subtype(class, callee.class) == Some(true)
-                });
-                let run = own.and_then(|callee| match opcode {
-                    opcode::INVOKESPECIAL => Some(callee),
-                    _ => self.program.select(class, callee),
-                });
-                reached.extend(run.filter(|callee| !reached.contains(callee)));
-            }
-            if reached.len() > MOST_REACHED {
-                return None;
-            }
-        }
-        Some(reached)
-    }
-
     fn readers(&self, field: Field<'p>, class: &'p Class) -> impl Iterator<Item = Method<'p>> {
         let names_field = (1..class.pool_len()).any(|index| {
             class.tag(index) == Some(tag::FIELD)
@@ -125,7 +93,7 @@ impl<'p> Resources<'p> {
         methods.filter(move |&method| names_field && self.accesses(method, opcode::GETFIELD, field))
     }
 
-    fn accesses(&self, method: Method<'p>, wanted: u8, field: Field<'p>) -> bool {
+    pub(super) fn accesses(&self, method: Method<'p>, wanted: u8, field: Field<'p>) -> bool {
         scan::members(method).any(|(opcode, index)| {
             opcode == wanted && self.program.resolve_field(method.class, index) == Some(field)
         })

@@ -46,12 +46,14 @@ fn leak(cx: &Context, acquirer: &Acquirer, acquisition: &Acquisition) -> Option<
     };
     let (rule, found) = search(Rule::ResourceLeak, endings.normal, &normally)
         .or_else(|| search(Rule::ResourceLeakOnThrow, endings.thrown, &on_throw))?;
+    let is_ever_released = !(endings.all() - Fates::LEFT_OPEN - Fates::USED).is_empty();
     let leak = Leak {
         cfg,
         acquisition,
         rule,
-        is_ever_released: !(endings.all() - Fates::LEFT_OPEN - Fates::USED).is_empty(),
-        holder: holder(acquirer, &found).filter(|_| rule == Rule::ResourceLeak),
+        is_ever_released,
+        holder: holder(acquirer, &found)
+            .filter(|_| rule == Rule::ResourceLeak && !is_ever_released),
     };
     Some(leak.defect(acquirer, found))
 }

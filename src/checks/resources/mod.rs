@@ -4,6 +4,7 @@
 //! What a callee does with an argument is worked out when a resource is first passed to it.
 
 mod acquire;
+mod classes;
 mod closed;
 mod declared;
 mod fields;
@@ -41,7 +42,7 @@ pub struct Resources<'p> {
     contracts: &'p Contracts<'p>,
     declared: ClassTable<declared::DeclaredMethods>,
     duties: ClassTable<declared::Duty>,
-    release_sites: ClassTable<Option<(MethodId, u16)>>,
+    closings: ClassTable<classes::Closing>,
     usages: Memo<(MethodId, usize), Option<Fates>>,
     releases: Memo<FieldId, fields::Release>,
     products: Memo<MethodId, Product>,
@@ -54,7 +55,7 @@ impl<'p> Resources<'p> {
             contracts,
             declared: ClassTable::new(program),
             duties: ClassTable::new(program),
-            release_sites: ClassTable::new(program),
+            closings: ClassTable::new(program),
             usages: Memo::default(),
             releases: Memo::default(),
             products: Memo::default(),

@@ -3,7 +3,7 @@
 use super::Resources;
 use super::memo::Depth;
 use super::track::{Fates, Follower, Outcome, Registers, Tie, Track};
-use crate::classfile::access;
+use crate::classfile::{access, descriptor};
 use crate::dataflow::Flow;
 use crate::ir::{Cfg, Comparison, Edge, EdgeKind, Kind, Op, Value};
 use crate::program::Field;
@@ -70,7 +70,10 @@ impl Follower for Open<'_, '_> {
             }
             track.has_thrown = true;
         }
-        if rules_out_open(self.registers, edge, track) {
+        if matches!(
+            shown_by(self.registers, edge, track),
+            Some(Shown::Absent | Shown::Closed)
+        ) {
             return Flow::Stops;
         }
         track.move_phis(self.registers, edge);
@@ -110,6 +113,13 @@ impl<'a, 'p> Open<'a, 'p> {
                     track.add(self.registers.name(inst), Tie::Loose);
                 }
                 Fates::empty()
+            }
+            (Op::Branch(_, Kind::Int), &[test]) if matches!(cfg[test].op, Op::GetField(_)) => {
+                let is_tracked = self.holds(track, cfg.operands(test)[0]) == Some(Tie::Same);
+                only_if(
+                    is_tracked && self.resources.is_refusal(cfg, inst),
+                    Fates::USED,
+                )
             }
             (Op::PutField(_), &[object, value]) => match self.holds(track, value) {
                 Some(tie) => self.store(inst, self.registers.name(object), tie, track),
@@ -162,6 +172,16 @@ impl<'a, 'p> Open<'a, 'p> {
         })
     }
 
+    /// Whether the field's class also holds what the resource was made from and is closed with.
+    fn keeps_parent(&self, field: Field<'p>, acquired: Value) -> bool {
+        let callee = self.resources.callee(self.cfg(), acquired);
+        let of_parent = callee.filter(|&it| self.resources.declared(it).is_closed_with_receiver);
+        of_parent.is_some_and(|callee| {
+            let mut fields = field.class.fields();
+            fields.any(|it| descriptor::class_of(it.descriptor()) == Some(callee.class.name()))
+        })
+    }
+
     /// Storing a resource hands it to the object, unless nothing ever releases that field.
     fn store(&self, inst: Value, object: Value, tie: Tie, track: &mut Track) -> Fates {
         let (cfg, resources) = (self.cfg(), self.resources);
@@ -172,7 +192,8 @@ impl<'a, 'p> Open<'a, 'p> {
         let is_wrapped = cfg.method.is_constructor()
             && cfg.this() == Some(object)
             && resources.duty(cfg.class()).is_closeable;
-        let is_owned = matches!(self.subject, Subject::Owned(..));
+        let is_owned =
+            matches!(self.subject, Subject::Owned(at, _) if !self.keeps_parent(field, at));
         let is_dropped = match resources.is_declared_owning(field) {
             Some(false) => true,
             declared => {
@@ -192,37 +213,49 @@ impl<'a, 'p> Open<'a, 'p> {
     }
 }
 
-/// Whether a branch shows that the tracked resource is absent or closed.
-pub fn rules_out_open(registers: &Registers, edge: &Edge, track: &Track) -> bool {
+/// What a branch can show of a resource.
+pub enum Shown {
+    /// The register holds null, or another object.
+    Absent,
+    Open,
+    Closed,
+}
+
+pub fn shown_by(registers: &Registers, edge: &Edge, track: &Track) -> Option<Shown> {
     let cfg = registers.cfg;
-    let (EdgeKind::Branch(outcome), Some(branch)) = (edge.kind, cfg.last_inst(edge.from)) else {
-        return false;
-    };
-    let Op::Branch(comparison, kind) = cfg[branch].op else {
-        return false;
+    let branch = cfg.last_inst(edge.from)?;
+    let (EdgeKind::Branch(outcome), Op::Branch(comparison, kind)) = (edge.kind, cfg[branch].op)
+    else {
+        return None;
     };
     let is_equal = (comparison == Comparison::Equal) == outcome;
     let holds = |value: Value| track.holds(registers.name(value)).is_some();
-    match (kind, cfg.operands(branch)) {
+    let is_absent = match (kind, cfg.operands(branch)) {
         (Kind::Reference, &[value]) => is_equal && holds(value),
         // What is equal to an object from elsewhere is no longer this method's alone.
         (Kind::Reference, &[left, right]) => is_equal && holds(left) != holds(right),
         (Kind::Int, &[test]) => match (cfg[test].op, cfg.operands(test)) {
             (Op::InstanceOf(class), &[value]) => {
-                let name = cfg.class().class_name(class);
-                let is_closeable =
-                    matches!(name, Some("java/io/Closeable" | "java/lang/AutoCloseable"));
+                let name = cfg.class().class_name(class)?;
+                let is_closeable = matches!(name, "java/io/Closeable" | "java/lang/AutoCloseable");
                 is_equal && is_closeable && holds(value)
             }
             (Op::Invoke(..), &[value, ..]) if holds(value) => {
-                match cfg.member(test).unwrap_or_default().name {
-                    "isClosed" | "isNull" => !is_equal,
-                    "isOpen" | "isConnected" | "isValid" | "nonNull" => is_equal,
-                    _ => false,
-                }
+                return shown_by_query(cfg.member(test)?.name, !is_equal);
             }
             _ => false,
         },
         _ => false,
+    };
+    is_absent.then_some(Shown::Absent)
+}
+
+/// The names that the JDK gives to these questions, and that other code follows.
+fn shown_by_query(name: &str, answer: bool) -> Option<Shown> {
+    match (name, answer) {
+        ("isNull", true) | ("nonNull", false) => Some(Shown::Absent),
+        ("isClosed", false) | ("isOpen" | "isValid", true) => Some(Shown::Open),
+        ("isClosed", true) | ("isOpen" | "isValid" | "isConnected", false) => Some(Shown::Closed),
+        _ => None,
     }
 }

@@ -8,7 +8,7 @@ use super::track::{Endings, Fates, Registers};
 use crate::classfile::{MethodHandle, descriptor};
 use crate::input::Role;
 use crate::ir::{self, Cfg, Op, Value};
-use crate::program::{Class, Field, Method, Selector};
+use crate::program::{Class, Field, Method};
 use smallvec::{SmallVec, smallvec};
 
 /// The exceptions by which a closed resource refuses a call.
@@ -111,10 +111,12 @@ impl<'p> Resources<'p> {
             .filter(|_| callee.is_constructor());
         let created = created.and_then(|&object| self.exact_class(cfg, object));
         if let Some(wrapper) = created.filter(|_| fates.intersects(Fates::ANY_RETURNED)) {
-            let closing = self.closing(wrapper, depth);
-            if closing.is_always(Fates::LEFT_OPEN) {
+            if self.is_shield(wrapper, depth) {
                 fates = (fates - Fates::ANY_RETURNED) | Fates::LEFT_OPEN;
-            } else if !closing.intersects(Fates::ANY_CLOSED) {
+            } else if !self
+                .fates_on_close(wrapper, depth)
+                .intersects(Fates::ANY_CLOSED)
+            {
                 fates |= Fates::LOOSELY_RETURNED;
             }
         }
@@ -148,22 +150,6 @@ impl<'p> Resources<'p> {
         }
     }
 
-    pub(super) fn close_method(&self, class: &'p Class) -> Option<Method<'p>> {
-        let required = self.duty(class).must_call.iter().flatten().next();
-        let selector = Selector::new(required.map_or("close", |name| name), "()V");
-        self.program.find_method(class, selector)
-    }
-
-    /// What the `close()` of a class does with the object and the resources in its fields.
-    pub(super) fn closing(&self, class: &'p Class, depth: &Depth) -> Fates {
-        match self.close_method(class) {
-            Some(close) if close.has_code() && close.class.role != Role::Jdk => {
-                self.inferred_usage(close, 0, depth)
-            }
-            _ => Fates::CLOSED,
-        }
-    }
-
     /// What one method does with its argument at `position`; the receiver, if any, is 0.
     pub(super) fn usage_in(&self, method: Method<'p>, position: usize, depth: &Depth) -> Fates {
         let has_body = method.has_code() && method.class.role != Role::Jdk;
@@ -191,7 +177,12 @@ impl<'p> Resources<'p> {
         }
     }
 
-    fn inferred_usage(&self, method: Method<'p>, position: usize, depth: &Depth) -> Fates {
+    pub(super) fn inferred_usage(
+        &self,
+        method: Method<'p>,
+        position: usize,
+        depth: &Depth,
+    ) -> Fates {
         let infer = |depth: &Depth| {
             let cfg = ir::lift(method).ok()?;
             let open = Open {
@@ -234,6 +225,10 @@ impl<'p> Resources<'p> {
             } else {
                 Fates::KEPT
             };
+        }
+        // The object's own code, which is not known, runs for an interface that hides its type.
+        if !is_jdk && !self.duty(method.class).is_closeable {
+            return Fates::KEPT;
         }
         let refuses = is_jdk
             && !ALWAYS_USABLE.contains(&method.name())
