@@ -3,6 +3,7 @@
 mod aliasing;
 mod defect;
 mod overrides;
+pub mod ownership;
 pub mod resources;
 
 pub use defect::{Defect, Findings, Step};
@@ -33,4 +34,5 @@ pub fn check_method(cx: &Context, cfg: &Cfg) {
 /// The checks of one class as a whole, which lift what they need.
 pub fn check_class(cx: &Context, class: &Class) {
     overrides::check_class(cx, class);
+    ownership::check_class(cx, class);
 }

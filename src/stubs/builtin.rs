@@ -26,6 +26,7 @@ const FILES: &[(&str, &str)] = &files![
     "java.net.astub",
     "java.sql.astub",
     "other.astub",
+    "ownership/jdk.astub",
     "libraries/assertj.astub",
     "libraries/commons-lang.astub",
     "libraries/guava.astub",
