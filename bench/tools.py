@@ -71,7 +71,8 @@ def unzip(workload: Workload) -> Command:
 
 def inspequte(workload: Workload) -> Command:
     classpath = [f"--classpath={jar}" for jar in workload.classpath]
-    return [inspequte_binary(), "--input", workload.jar, *classpath]
+    options = ["--rules=NULLNESS,AUTOCLOSEABLE_NOT_CLOSED", "--allow-duplicate-classes"]
+    return [inspequte_binary(), *options, "--input", workload.jar, *classpath]
 
 
 def spotbugs(workload: Workload, *options: str) -> Command:

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 
 use super::layout::has_extension;
 use super::region::describe;
+use crate::encoding;
 
 /// Splits a class path at the platform's separator, and expands `lib/*` and `@argfile`.
 pub fn expand_classpath(text: &str) -> Result<Vec<PathBuf>, String> {
@@ -13,8 +14,7 @@ pub fn expand_classpath(text: &str) -> Result<Vec<PathBuf>, String> {
     for element in env::split_paths(text) {
         match element.to_str().and_then(|it| it.strip_prefix('@')) {
             Some(file) => {
-                let content = fs::read_to_string(file)
-                    .map_err(|error| format!("{file}: {}", describe(error)))?;
+                let content = encoding::read_text(Path::new(file))?;
                 for element in arguments(&content).iter().flat_map(env::split_paths) {
                     expand_element(element, &mut paths)?;
                 }
@@ -48,10 +48,17 @@ fn expand_element(element: PathBuf, paths: &mut Vec<PathBuf>) -> Result<(), Stri
 /// The class paths in an argument file: words that may be quoted, with `#` comments. The option
 /// itself may be there too, as it is in a file written for `java`.
 fn arguments(content: &str) -> Vec<String> {
-    // Maven writes one unquoted line, with any spaces in its paths left as they are.
-    let line = content.trim();
-    if line.contains(' ') && env::split_paths(line).all(|path| path.exists()) {
-        return vec![line.to_owned()];
+    // Maven and Gradle write paths unquoted, with any spaces in them left as they are.
+    let lines = content
+        .lines()
+        .map(str::trim)
+        .filter(|line| !line.is_empty());
+    if lines
+        .clone()
+        .flat_map(env::split_paths)
+        .all(|path| path.exists())
+    {
+        return lines.map(str::to_owned).collect();
     }
     let mut words = vec![String::new()];
     let mut quote = None;

@@ -13,10 +13,16 @@ fn lists_wildcards_and_argument_files() {
     write(root, "bom.pom", "<project/>");
     write(root, "quoted", "# for java\n-cp\n\"my \\\n   lib/*\"\n");
     write(root, "from-maven", jar.to_str().unwrap());
+    write(
+        root,
+        "lines",
+        "\u{FEFF}bom.pom\r\n\r\nmy lib/library.JAR\r\n",
+    );
     for classpath in [
         join_paths(&["bom.pom", "", "my lib/library.JAR"]),
         "my lib/*".into(),
         "@quoted".into(),
+        "@lines".into(),
         "@from-maven".into(),
         library().into(),
     ] {
