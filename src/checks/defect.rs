@@ -65,3 +65,13 @@ impl Findings {
         collected
     }
 }
+
+impl From<crate::search::TraceStep> for Step {
+    fn from(step: crate::search::TraceStep) -> Self {
+        Self {
+            method: step.method,
+            offset: step.offset,
+            message: step.message,
+        }
+    }
+}

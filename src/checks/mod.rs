@@ -2,6 +2,7 @@
 
 mod aliasing;
 mod defect;
+pub mod nullness;
 mod overrides;
 pub mod ownership;
 pub mod resources;
@@ -9,9 +10,11 @@ pub mod resources;
 pub use defect::{Defect, Findings, Step};
 
 use crate::contracts::{Contracts, Sites};
-use crate::ir::Cfg;
+use crate::infer::Visitor;
+use crate::ir::{Cfg, LiftError};
 use crate::options::Assertions;
-use crate::program::{Class, Program};
+use crate::program::{Class, Method, Program};
+use crate::progress::Progress;
 use crate::rules::RuleSet;
 
 /// What every check can consult.
@@ -24,11 +27,23 @@ pub struct Context<'p> {
     pub concurrent: bool,
     pub assertions: Assertions,
     pub findings: &'p Findings,
+    pub progress: &'p Progress,
+}
+
+impl Visitor for Context<'_> {
+    fn visit(&self, cfg: &Cfg, sites: &Sites) {
+        check_method(self, cfg, sites);
+        self.progress.advance(1);
+    }
+
+    fn skip(&self, method: Method, cause: LiftError) {
+        self.findings.skip(method.id(), cause);
+    }
 }
 
 /// The checks that need no summaries. Each checked method is shown here once, while it is lifted.
-pub fn check_method(cx: &Context, cfg: &Cfg) {
-    overrides::check_method(cx, cfg, &Sites::of(cx.contracts, cfg));
+fn check_method(cx: &Context, cfg: &Cfg, sites: &Sites) {
+    overrides::check_method(cx, cfg, sites);
 }
 
 /// The checks of one class as a whole, which lift what they need.

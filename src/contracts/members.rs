@@ -10,7 +10,7 @@ use crate::program::{Class, Method};
 use crate::stubs::{Annotated, Annotation};
 
 impl MethodContract {
-    pub(super) const UNSPECIFIED: Self = Self {
+    pub const UNSPECIFIED: Self = Self {
         result: Nullness::Unspecified,
         non_null_arguments: 0,
         nullable_arguments: 0,

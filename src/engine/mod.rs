@@ -5,15 +5,17 @@ mod locate;
 mod model;
 mod request;
 
+pub use crate::progress::Progress;
 pub use inspect::inspect;
 pub use model::build_model;
-pub use request::{Outcome, Progress, Request};
+pub use request::{Outcome, Request};
 
 use crate::checks::{self, Context, Findings};
 use crate::contracts::Contracts;
 use crate::finding::{Skipped, Stats};
+use crate::infer::Inference;
+use crate::infer::graph::Graph;
 use crate::input::{InputOptions, Problem, Sources};
-use crate::ir;
 use crate::program::{Class, MethodId, Program};
 use crate::stubs::Stubs;
 use rayon::prelude::*;
@@ -70,19 +72,22 @@ pub fn check(request: &Request) -> Result<Outcome, String> {
         concurrent: request.concurrent,
         assertions: request.assertions,
         findings: &findings,
+        progress: &request.progress,
     };
-    request.progress.add_work(program.checked_classes().len());
-    program.par_checked_classes().for_each(|class| {
-        for method in class.methods().filter(|method| method.has_code()) {
-            match ir::lift(method) {
-                Ok(cfg) => checks::check_method(&cx, &cfg),
-                Err(cause) => findings.skip(method.id(), cause),
-            }
-        }
-        checks::check_class(&cx, class);
-        request.progress.advance(1);
-    });
-    stopwatch.lap("check");
+    let with_code = |class: &Class| class.methods().filter(|method| method.has_code()).count();
+    request
+        .progress
+        .add_work(program.checked_classes().map(with_code).sum());
+    let graph = Graph::build(&contracts);
+    stopwatch.lap("link calls");
+    let inference = Inference::solve(graph, request.settings(), &cx);
+    stopwatch.lap("lift, infer and check");
+    checks::nullness::check(&cx, &inference);
+    stopwatch.lap("search null paths");
+    program
+        .par_checked_classes()
+        .for_each(|class| checks::check_class(&cx, class));
+    stopwatch.lap("check classes");
     checks::resources::check(&cx);
     stopwatch.lap("resources");
 

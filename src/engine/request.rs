@@ -3,11 +3,12 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
 
 use crate::finding::{Finding, Skipped, Stats};
+use crate::infer::Settings;
 use crate::options::{Assertions, ClassFilter};
+use crate::progress::Progress;
 use crate::rules::RuleSet;
 
 /// One program to analyze, and how.
@@ -32,29 +33,13 @@ pub struct Request {
     pub progress: Arc<Progress>,
 }
 
-/// Counters that the engine advances and another thread may display.
-#[derive(Debug, Default)]
-pub struct Progress {
-    done: AtomicUsize,
-    total: AtomicUsize,
-}
-
-impl Progress {
-    /// Announces more work, in any unit: classes, usually.
-    pub fn add_work(&self, units: usize) {
-        self.total.fetch_add(units, Ordering::Relaxed);
-    }
-
-    pub fn advance(&self, units: usize) {
-        self.done.fetch_add(units, Ordering::Relaxed);
-    }
-
-    /// The units done, and the units announced so far.
-    pub fn position(&self) -> (usize, usize) {
-        (
-            self.done.load(Ordering::Relaxed),
-            self.total.load(Ordering::Relaxed),
-        )
+impl Request {
+    pub fn settings(&self) -> Settings {
+        Settings {
+            strict: self.strict,
+            concurrent: self.concurrent,
+            assertions: self.assertions,
+        }
     }
 }
 

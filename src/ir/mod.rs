@@ -14,7 +14,7 @@ mod tests;
 pub mod verify;
 
 pub use crate::classfile::descriptor::Kind;
-pub use lift::{LiftError, lift, lift_with_copies, lift_with_reads};
+pub use lift::{LiftError, contain_panic, lift, lift_with_copies, lift_with_reads};
 pub use op::{Arithmetic, ArrayType, Comparison, Dispatch, Element, Op, Tags, Throws};
 
 use crate::classfile::{Constant, MemberRef, MethodHandle};

@@ -1,0 +1,413 @@
+//! One method together with what is known of everything it uses. The nullness dataflow and the
+//! path search both read slots' qualifiers from here.
+
+use super::constraints::{Constraint, Slot};
+use super::graph::{Callee, FieldInfo, Graph, Links, Node};
+use super::schedule::Facts;
+use super::{Arguments, FieldFact, Returns, Settings, Summary, Traits};
+use crate::classfile::{MethodHandle, access};
+use crate::contracts::{
+    Clause, Condition, Conditions, Effect, MethodContract, Nullness, Provenance, Purity, Sites,
+};
+use crate::ir::{Cfg, Kind, Op, Tags, Value};
+use crate::program::{Class, Method};
+
+/// The summaries, final or as far as they are solved.
+#[derive(Clone, Copy)]
+pub struct Knowledge<'a, 'p> {
+    pub graph: &'a Graph<'p>,
+    pub settings: Settings,
+    pub(super) facts: Facts<'a, Summary>,
+    /// The node being solved, which may read only its dependencies.
+    pub(super) solving: Option<Node>,
+}
+
+impl<'a, 'p> Knowledge<'a, 'p> {
+    #[inline]
+    pub fn summary(&self, node: Node) -> &'a Summary {
+        self.facts.get(node.index())
+    }
+
+    fn can_read(&self, node: Node) -> bool {
+        node != Node::UNKNOWN
+            && self
+                .solving
+                .is_none_or(|solving| self.graph.depends(solving, node))
+    }
+
+    /// `Some` if the field always holds an object, with that object's class if it is known.
+    #[inline]
+    pub fn initial_object(&self, info: &FieldInfo) -> Option<Option<&'p Class>> {
+        if info.is_constant {
+            return Some(None);
+        }
+        let field = info
+            .field
+            .filter(|_| self.can_read(info.initializers))?
+            .id();
+        let facts = self.summary(info.initializers).fields();
+        match facts[facts
+            .binary_search_by_key(&field, |(place, _)| place.field)
+            .ok()?]
+        .1
+        {
+            FieldFact::Initialized(class) => {
+                Some(class.map(|class| self.graph.program.class(class)))
+            }
+            _ => None,
+        }
+    }
+
+    /// Narrows a virtual call to what it runs on an object of exactly this class.
+    pub fn select(&self, call: &mut Call<'a, 'p>, receiver: &'p Class) {
+        let program = self.graph.program;
+        let resolved = call
+            .callee
+            .method
+            .filter(|method| program.is_subtype(receiver, method.class) == Some(true));
+        let Some(selected) = resolved.and_then(|method| program.select(receiver, method)) else {
+            return;
+        };
+        let node = self.graph.node_of(selected.id());
+        if selected.class.artifact.is_none() && Some(selected) == resolved {
+            (call.node, call.summary, call.is_exact) =
+                (call.callee.direct, self.summary(call.callee.direct), true);
+        } else if self.can_read(node) && self.graph.body_of(node).is_some() {
+            (call.node, call.summary, call.is_exact) = (node, self.summary(node), true);
+        }
+        let contract = self.graph.contracts.method(selected.id());
+        if contract.provenance == Provenance::BuiltIn
+            && call.contract.provenance != Provenance::Declared
+            || call.contract.is_empty()
+        {
+            call.contract = contract;
+        }
+    }
+}
+
+/// A call, or the call that a lambda will make.
+#[derive(Clone, Copy)]
+pub struct Call<'a, 'p> {
+    pub callee: &'a Callee<'p>,
+    pub contract: &'p MethodContract,
+    pub node: Node,
+    pub summary: &'a Summary,
+    /// Whether nothing can run but what `summary` describes. If not, it is evidence but no proof.
+    pub is_exact: bool,
+}
+
+impl<'a, 'p: 'a> Call<'a, 'p> {
+    #[inline]
+    pub fn conditions(&self) -> Option<&'p Conditions> {
+        self.contract.conditions.as_deref()
+    }
+
+    #[inline]
+    pub fn has_clauses(&self) -> bool {
+        self.contract.conditions.is_some() || !self.summary.clauses().is_empty()
+    }
+
+    /// The declared clauses, then the inferred ones if they are certain or `likely` will do.
+    pub fn clauses(&self, likely: bool) -> impl Iterator<Item = &'a Clause> + Clone + use<'a, 'p> {
+        let inferred = if self.is_exact || likely {
+            self.summary.clauses()
+        } else {
+            &[]
+        };
+        self.conditions()
+            .map_or(&[][..], |conditions| &conditions.clauses)
+            .iter()
+            .chain(inferred)
+    }
+
+    #[inline]
+    pub fn effects(&self) -> Traits {
+        let inferred = if self.is_exact {
+            self.summary.traits & Traits::EFFECTS
+        } else {
+            Traits::EFFECTS
+        };
+        if self.contract.purity == Purity::Unknown {
+            inferred
+        } else {
+            inferred & Traits::MAY_THROW
+        }
+    }
+
+    /// Whether a second call with the same arguments is meant to give the same result.
+    #[inline]
+    pub fn is_repeatable(&self) -> bool {
+        let is_declared_nullable = self.contract.result == Nullness::Nullable
+            && self.contract.provenance == Provenance::Declared;
+        let is_known_impure = self.node != Node::UNKNOWN
+            && self.summary.writes.0 != 0
+            && !self.summary.writes.is_vague();
+        self.contract.purity == Purity::Pure
+            || (self.contract.purity == Purity::Unknown && !self.summary.has(Traits::IMPURE))
+            || self.callee.looks_like_getter
+            || (is_declared_nullable && !is_known_impure)
+    }
+
+    /// The arguments whose being null can make the result null, and whether nothing else can.
+    #[inline]
+    pub fn null_sources(&self) -> (Arguments, bool) {
+        match self.contract.result {
+            Nullness::Poly => (Arguments(self.contract.poly_arguments as u32), true),
+            _ => (
+                self.summary.null_sources,
+                self.is_exact && self.summary.has(Traits::NULL_ONLY_FROM_ARGUMENTS),
+            ),
+        }
+    }
+
+    /// What the code of the callee shows about its result.
+    #[inline]
+    pub fn inferred_result(&self) -> Returns {
+        match self.summary.returns {
+            Returns::Never | Returns::NonNull if !self.is_exact => Returns::Unknown,
+            // An overridable `return null` is there to be overridden.
+            Returns::Nullable if !self.is_exact && self.summary.has(Traits::ALWAYS_NULL) => {
+                Returns::Unknown
+            }
+            returns => returns,
+        }
+    }
+
+    fn is_guard_of(&self, argument: usize) -> bool {
+        let rejects = |clause: &Clause| {
+            clause.effect == Effect::Fails
+                && clause.conditions[..] == [(argument as u8, Condition::Null)]
+        };
+        self.conditions()
+            .is_some_and(|conditions| conditions.clauses.iter().any(rejects))
+            || (self.summary.has(Traits::ONLY_CHECKS)
+                && self.summary.fails_on_null.contains(argument))
+    }
+}
+
+/// How much a slot minds null.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Demand {
+    Nothing,
+    /// The JVM throws.
+    Dereference,
+    Declared,
+    /// A type variable's slot: it takes values of that type, but not null as such.
+    Parametric,
+    /// The callee's code fails on every path.
+    Always,
+    /// The callee's code fails on some path.
+    Sometimes,
+    /// The callee exists to stop on null.
+    Guard,
+}
+
+pub struct View<'a, 'p> {
+    pub cfg: &'a Cfg<'p>,
+    pub knowledge: Knowledge<'a, 'p>,
+    pub contract: &'p MethodContract,
+    pub sites: &'a Sites,
+    links: Links<'a>,
+}
+
+impl<'a, 'p> View<'a, 'p> {
+    pub fn new(knowledge: Knowledge<'a, 'p>, cfg: &'a Cfg<'p>, sites: &'a Sites) -> Self {
+        let graph = knowledge.graph;
+        Self {
+            cfg,
+            knowledge,
+            sites,
+            contract: graph.contracts.method(cfg.method.id()),
+            links: graph.links(cfg.class()),
+        }
+    }
+
+    #[inline]
+    pub fn field(&self, index: u16) -> &'a FieldInfo<'p> {
+        self.knowledge.graph.field(self.links, index)
+    }
+
+    #[inline]
+    fn call_of(&self, index: u16, is_virtual: bool) -> Call<'a, 'p> {
+        let callee = self.knowledge.graph.callee(self.links, index);
+        let node = if is_virtual {
+            callee.dispatched
+        } else {
+            callee.direct
+        };
+        Call {
+            callee,
+            contract: callee.contract,
+            node,
+            summary: self.knowledge.summary(node),
+            is_exact: !is_virtual || callee.is_closed,
+        }
+    }
+
+    /// What an `Invoke` calls, or what a `Lambda` passes its captured values to.
+    #[inline]
+    pub fn call(&self, inst: Value) -> Option<Call<'a, 'p>> {
+        match self.cfg[inst].op {
+            Op::Invoke(dispatch, index) => {
+                let mut call = self.call_of(index, dispatch.is_virtual());
+                let is_settled =
+                    !dispatch.is_virtual() || (call.is_exact && call.node == call.callee.direct);
+                if !is_settled && let Some(receiver) = self.exact_class(self.cfg.operands(inst)[0])
+                {
+                    self.knowledge.select(&mut call, receiver);
+                }
+                Some(call)
+            }
+            Op::Lambda(_) => {
+                let MethodHandle { kind, member } = self.cfg.lambda(inst)?.implementation;
+                let is_virtual = matches!(
+                    kind,
+                    MethodHandle::INVOKE_VIRTUAL | MethodHandle::INVOKE_INTERFACE
+                );
+                (kind >= MethodHandle::INVOKE_VIRTUAL && kind != MethodHandle::NEW_INVOKE_SPECIAL)
+                    .then(|| self.call_of(member, is_virtual))
+            }
+            _ => None,
+        }
+    }
+
+    /// The class of an object that this method creates, or that a field holds for good.
+    #[inline]
+    pub fn exact_class(&self, value: Value) -> Option<&'p Class> {
+        match self.cfg[self.cfg.uncast(value)].op {
+            Op::New(class) => self
+                .knowledge
+                .graph
+                .program
+                .resolve_class(self.cfg.class(), class),
+            Op::GetField(index) | Op::GetStatic(index) => self.initial_object(self.field(index))?,
+            _ => None,
+        }
+    }
+
+    #[inline]
+    pub fn initial_object(&self, info: &FieldInfo) -> Option<Option<&'p Class>> {
+        self.knowledge
+            .initial_object(info)
+            .filter(|_| !info.is_initialized_by(self.cfg.method))
+    }
+
+    #[inline]
+    pub fn declared_parameter(&self, argument: usize) -> Nullness {
+        let contract = self.contract;
+        match 1_u64.checked_shl(argument as u32).unwrap_or(0) {
+            bit if contract.non_null_arguments & bit != 0 => Nullness::NonNull,
+            bit if (contract.nullable_arguments | contract.poly_arguments) & bit != 0 => {
+                // A stub that lets callers pass null is no promise by the code behind it.
+                if contract.provenance == Provenance::BuiltIn {
+                    Nullness::Unspecified
+                } else {
+                    Nullness::Nullable
+                }
+            }
+            bit if contract.parametric_arguments & bit != 0 => Nullness::Parametric,
+            _ => Nullness::Unspecified,
+        }
+    }
+
+    /// What is declared of the value that a call, a field read or an array read gives.
+    #[inline]
+    pub fn declared_value(&self, inst: Value, of_member: Nullness) -> Nullness {
+        self.sites
+            .result(inst)
+            .unwrap_or(if of_member == Nullness::Parametric {
+                Nullness::Unspecified
+            } else {
+                of_member
+            })
+    }
+
+    /// `call` is `self.call(constraint.inst)`.
+    #[inline]
+    pub fn demand(&self, constraint: &Constraint, call: Option<&Call>) -> Demand {
+        if constraint.slot == Slot::Object {
+            return Demand::Dereference;
+        }
+        if self.cfg[constraint.value].kind != Kind::Reference {
+            return Demand::Nothing;
+        }
+        let of_site = || self.sites.operand(constraint.inst, constraint.operand);
+        let declared = match (constraint.slot, self.cfg[constraint.inst].op, call) {
+            (Slot::Argument, _, Some(call)) => {
+                return self.argument_demand(of_site(), call, constraint.operand);
+            }
+            (Slot::Capture, _, Some(call))
+                if call.callee.method.is_some_and(is_lambda_body)
+                    && call.summary.may_require.contains(constraint.operand) =>
+            {
+                return Demand::Sometimes;
+            }
+            (Slot::Result, ..) if self.contract.provenance != Provenance::BuiltIn => {
+                self.contract.result
+            }
+            (Slot::Field, Op::PutField(index) | Op::PutStatic(index), _) => {
+                let info = self.field(index);
+                of_site().unwrap_or(match info.contract.nullness {
+                    Nullness::Monotonic if !info.is_initialized_by(self.cfg.method) => {
+                        Nullness::NonNull
+                    }
+                    Nullness::NonNull => Nullness::NonNull,
+                    _ => Nullness::Unspecified,
+                })
+            }
+            (Slot::Element, ..) => of_site().unwrap_or_default(),
+            _ => Nullness::Unspecified,
+        };
+        match declared {
+            Nullness::NonNull => Demand::Declared,
+            Nullness::Parametric => Demand::Parametric,
+            _ => Demand::Nothing,
+        }
+    }
+
+    #[inline]
+    fn argument_demand(&self, of_site: Option<Nullness>, call: &Call, argument: usize) -> Demand {
+        let (contract, bit) = (
+            call.contract,
+            1_u64.checked_shl(argument as u32).unwrap_or(0),
+        );
+        let demand = match of_site {
+            Some(Nullness::NonNull) => Demand::Declared,
+            None if contract.non_null_arguments & bit != 0 => Demand::Declared,
+            Some(Nullness::Parametric) => Demand::Parametric,
+            Some(Nullness::Nullable) => Demand::Nothing,
+            _ if (contract.nullable_arguments
+                | contract.parametric_arguments
+                | contract.poly_arguments)
+                & bit
+                != 0 =>
+            {
+                Demand::Nothing
+            }
+            _ if call.summary.requires.contains(argument) => Demand::Always,
+            _ if call.summary.may_require.contains(argument) => Demand::Sometimes,
+            _ => Demand::Nothing,
+        };
+        let may_be_guard = demand != Demand::Nothing
+            || contract.conditions.is_some()
+            || call.summary.has(Traits::ONLY_CHECKS);
+        if may_be_guard && call.is_guard_of(argument) {
+            Demand::Guard
+        } else {
+            demand
+        }
+    }
+
+    /// Whether a null test here shows that the author expects null.
+    #[inline]
+    pub fn is_deliberate_test(&self, inst: Value) -> bool {
+        !self.cfg.is_generated
+            && !self.cfg[inst]
+                .tags
+                .intersects(Tags::GENERATED | Tags::ASSERTION)
+    }
+}
+
+fn is_lambda_body(method: Method) -> bool {
+    method.has(access::SYNTHETIC)
+}

@@ -1,0 +1,168 @@
+//! A lifted method, with the facts about its shape that a search needs.
+
+use crate::bits::BitSet;
+use crate::contracts::{Contracts, Sites};
+use crate::dataflow::{self, Analysis, Boundary, Direction, Flow, Must};
+use crate::ir::{self, BlockId, Cfg, Edge, Kind, LiftError, Op, Value};
+use crate::program::{Method, MethodId};
+use foldhash::HashMap;
+use std::cell::OnceCell;
+use std::rc::Rc;
+
+pub struct Body<'p> {
+    pub cfg: Cfg<'p>,
+    pub sites: Sites,
+    postdominators: OnceCell<Vec<BitSet>>,
+    telling: OnceCell<Vec<(Value, Value)>>,
+}
+
+/// The methods that one thread has lifted lately.
+#[derive(Default)]
+pub struct Bodies<'p>(HashMap<MethodId, Rc<Body<'p>>>);
+
+impl<'p> Bodies<'p> {
+    pub fn get(
+        &mut self,
+        contracts: &'p Contracts<'p>,
+        method: Method<'p>,
+    ) -> Result<Rc<Body<'p>>, LiftError> {
+        const MOST_KEPT: usize = 512;
+        if let Some(body) = self.0.get(&method.id()) {
+            return Ok(Rc::clone(body));
+        }
+        if self.0.len() >= MOST_KEPT {
+            self.0.clear();
+        }
+        let body = Body::new(contracts, ir::lift(method)?);
+        self.0.insert(method.id(), Rc::clone(&body));
+        Ok(body)
+    }
+}
+
+impl<'p> Body<'p> {
+    pub fn new(contracts: &'p Contracts<'p>, cfg: Cfg<'p>) -> Rc<Self> {
+        Rc::new(Self {
+            sites: Sites::of(contracts, &cfg),
+            cfg,
+            postdominators: OnceCell::new(),
+            telling: OnceCell::new(),
+        })
+    }
+
+    fn later_blocks(&self, block: BlockId) -> Option<&BitSet> {
+        let solve = || {
+            let analysis = LaterBlocks::new(&self.cfg);
+            let solution = dataflow::solve(&analysis, &self.cfg).ok()?;
+            Some(
+                self.cfg
+                    .blocks()
+                    .map(|block| {
+                        solution
+                            .at_start(block)
+                            .map_or(&analysis.all, |state| &state.0)
+                            .clone()
+                    })
+                    .collect(),
+            )
+        };
+        self.postdominators
+            .get_or_init(|| solve().unwrap_or_default())
+            .get(block.index())
+    }
+
+    /// Whether every path from `fork` to a `return` passes `block`, so that the fork no longer matters.
+    pub(super) fn rejoins_at(&self, fork: BlockId, block: BlockId) -> bool {
+        self.later_blocks(fork)
+            .is_some_and(|later| later.contains(block.index()))
+    }
+
+    pub(super) fn can_return(&self, block: BlockId) -> bool {
+        self.later_blocks(block)
+            .is_none_or(|later| !later.contains(self.cfg.block_count()))
+    }
+
+    /// The registers that can make one path through a block differ from another, each with its
+    /// last use: references and flags that outlive their block, and conditions tested again.
+    pub(super) fn telling_registers(&self) -> &[(Value, Value)] {
+        self.telling.get_or_init(|| {
+            let cfg = &self.cfg;
+            let mut uses = vec![(Value::from_index(0), 0_u8); cfg.value_count()];
+            for (user, inst) in cfg
+                .insts()
+                .filter(|(_, inst)| !matches!(inst.op, Op::Store { .. }))
+            {
+                for operand in cfg.operands(user) {
+                    let (last, tests) = &mut uses[operand.index()];
+                    // A phi above its operand uses it on the way round a loop.
+                    *last = (*last).max(if user < *operand {
+                        Value::from_index(cfg.value_count())
+                    } else {
+                        user
+                    });
+                    *tests = tests
+                        .saturating_add(u8::from(matches!(inst.op, Op::Branch(..) | Op::Switch)));
+                }
+            }
+            let of_block = |block: BlockId| {
+                let (uses, end) = (&uses, cfg.last_inst(block));
+                cfg.block_insts(block).filter_map(move |value| {
+                    let ((last, tests), inst) = (uses[value.index()], &cfg[value]);
+                    let is_phi = matches!(inst.op, Op::Phi { .. });
+                    let is_flag = is_phi
+                        && cfg
+                            .operands(value)
+                            .iter()
+                            .all(|&part| matches!(cfg[part].op, Op::Number(_) | Op::Phi { .. }));
+                    let matters = (inst.kind == Kind::Reference
+                        && !matches!(inst.op, Op::New(_) | Op::Constant(_) | Op::Null))
+                        || is_flag
+                        || tests > 1;
+                    (matters && (is_phi || Some(last) > end)).then_some((value, last))
+                })
+            };
+            cfg.blocks().flat_map(of_block).collect()
+        })
+    }
+}
+
+/// The blocks on every path to a `return`. One bit more is set where there is no such path.
+struct LaterBlocks {
+    none: BitSet,
+    all: BitSet,
+}
+
+impl LaterBlocks {
+    fn new(cfg: &Cfg) -> Self {
+        let none = BitSet::new(cfg.block_count() + 1);
+        let mut all = none.clone();
+        (0..=cfg.block_count()).for_each(|block| _ = all.insert(block));
+        Self { none, all }
+    }
+}
+
+impl Analysis for LaterBlocks {
+    type State = Must;
+
+    const DIRECTION: Direction = Direction::Backward;
+
+    fn boundary(&self, _: &Cfg, boundary: Boundary) -> Must {
+        Must(if boundary == Boundary::Exit {
+            self.none.clone()
+        } else {
+            self.all.clone()
+        })
+    }
+
+    fn transfer(&self, _: &Cfg, _: Value, _: &mut Must) -> Flow {
+        Flow::Continues
+    }
+
+    fn edge(&self, _: &Cfg, edge: &Edge, state: &mut Must) -> Flow {
+        state.0.insert(edge.to.index());
+        if edge.is_exceptional() {
+            Flow::Stops
+        } else {
+            Flow::Continues
+        }
+    }
+}
