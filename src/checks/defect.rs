@@ -1,6 +1,6 @@
 //! What checks produce, before it is given lines and fingerprints.
 
-use crate::ir::LiftError;
+use crate::ir::{Cfg, LiftError, Value};
 use crate::program::MethodId;
 use crate::rules::{Rule, Severity};
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -24,6 +24,41 @@ pub struct Step {
     pub method: MethodId,
     pub offset: u16,
     pub message: String,
+}
+
+impl Defect {
+    /// With the rule's usual severity, and no trace.
+    pub fn new(method: MethodId, offset: u16, rule: Rule, subject: &str, message: String) -> Self {
+        Self {
+            method,
+            offset,
+            rule,
+            severity: rule.default_severity(),
+            message,
+            subject: subject.to_owned(),
+            trace: Vec::new(),
+        }
+    }
+
+    pub fn at(cfg: &Cfg, inst: Value, rule: Rule, subject: &str, message: String) -> Self {
+        Self::new(cfg.method.id(), cfg[inst].offset, rule, subject, message)
+    }
+
+    /// Adds steps to the trace.
+    pub fn after(mut self, steps: impl IntoIterator<Item = Step>) -> Self {
+        self.trace.extend(steps);
+        self
+    }
+}
+
+impl Step {
+    pub fn at(cfg: &Cfg, inst: Value, message: String) -> Self {
+        Self {
+            method: cfg.method.id(),
+            offset: cfg[inst].offset,
+            message,
+        }
+    }
 }
 
 #[derive(Default)]
@@ -59,7 +94,11 @@ impl Findings {
     pub fn into_sorted(self) -> Collected {
         let mut collected = self.0.into_inner().unwrap_or_else(PoisonError::into_inner);
         collected.defects.sort();
-        collected.defects.dedup();
+        // One fault may be reached in several ways, as from each subclass's constructor.
+        collected.defects.dedup_by(|one, other| {
+            (one.method, one.offset, one.rule) == (other.method, other.offset, other.rule)
+                && (&one.message, &one.subject) == (&other.message, &other.subject)
+        });
         collected.skipped.sort_by_key(|&(method, _)| method);
         collected.skipped.dedup_by_key(|&mut (method, _)| method);
         collected

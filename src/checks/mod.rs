@@ -2,12 +2,16 @@
 
 mod aliasing;
 mod defect;
+mod flow;
+mod init;
+mod javac;
 pub mod nullness;
 mod overrides;
 pub mod ownership;
 pub mod resources;
 
 pub use defect::{Defect, Findings, Step};
+pub use init::FieldAssignment;
 
 use crate::contracts::{Contracts, Sites};
 use crate::infer::Visitor;
@@ -47,7 +51,8 @@ fn check_method(cx: &Context, cfg: &Cfg, sites: &Sites) {
 }
 
 /// The checks of one class as a whole, which lift what they need.
-pub fn check_class(cx: &Context, class: &Class) {
+pub fn check_class<'p>(cx: &Context<'p>, class: &'p Class) {
     overrides::check_class(cx, class);
     ownership::check_class(cx, class);
+    init::check_class(cx, class);
 }

@@ -6,7 +6,7 @@ use clap::{Args, ValueEnum};
 
 use super::Context;
 use super::program_args::ProgramArgs;
-use crate::engine;
+use crate::engine::{self, AnalysisName};
 use crate::gate::Status;
 use crate::output;
 
@@ -18,6 +18,9 @@ pub struct CfgArgs {
     /// `a.b.C#m`, `a.b.C#m(I)V` for one overload, or `a.b.C` for all its methods
     #[arg(long, value_name = "METHOD")]
     method: String,
+    /// Show this analysis's state at the start and the end of each block
+    #[arg(long, value_name = "NAME")]
+    analysis: Option<AnalysisName>,
     /// The form of the graph
     #[arg(long, value_name = "FORMAT", default_value = "text")]
     format: Format,
@@ -38,7 +41,7 @@ enum Format {
 impl CfgArgs {
     pub(super) fn run(self, context: &Context) -> Result<Status, String> {
         let request = self.program.request(self.inputs, &context.config)?;
-        let listings = engine::inspect(&request, &self.method)?;
+        let listings = engine::inspect(&request, &self.method, self.analysis)?;
         output::write_to(self.output.as_deref(), |out| {
             for (number, listing) in listings.iter().enumerate() {
                 if number > 0 {

@@ -153,7 +153,7 @@ pub(super) fn is_kotlin_metadata(annotation: &Annotation) -> bool {
     annotation.name.ends_with("kotlin/Metadata")
 }
 
-pub(super) fn is_injector(annotation: &Annotation) -> bool {
+pub fn is_injector(annotation: &Annotation) -> bool {
     INJECTORS.contains(&annotation.simple_name())
 }
 

@@ -22,6 +22,7 @@ use std::sync::{Arc, OnceLock};
 
 pub use declaration::{ClassDeclaration, MethodDeclaration};
 pub use decode::{PathStep, Target, TypeAnnotation, annotations as decode_annotations};
+pub use families::is_injector;
 pub use lambdas::Functional;
 pub use members::is_platform;
 pub use model::*;

@@ -81,3 +81,52 @@ impl<A: Lattice, B: Lattice> Lattice for (A, B) {
         self.0.widen(&other.0) | self.1.widen(&other.1)
     }
 }
+
+/// What every path agrees on: a key has no entry where paths differ, or where nothing is known.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Agreed<K, V>(Vec<(K, V)>);
+
+impl<K, V> Default for Agreed<K, V> {
+    fn default() -> Self {
+        Self(Vec::new())
+    }
+}
+
+impl<K: Copy + Ord, V: Copy> Agreed<K, V> {
+    fn position(&self, key: K) -> Result<usize, usize> {
+        self.0.binary_search_by_key(&key, |&(key, _)| key)
+    }
+
+    /// The value that `key` has on every path.
+    pub fn get(&self, key: K) -> Option<V> {
+        self.position(key).ok().map(|index| self.0[index].1)
+    }
+
+    /// Gives `key` a value, or with `None` forgets it.
+    pub fn set(&mut self, key: K, value: Option<V>) {
+        match (self.position(key), value) {
+            (Ok(index), Some(value)) => self.0[index].1 = value,
+            (Ok(index), None) => _ = self.0.remove(index),
+            (Err(index), Some(value)) => self.0.insert(index, (key, value)),
+            (Err(_), None) => {}
+        }
+    }
+
+    /// Forgets the entries that `keep` refuses.
+    pub fn retain(&mut self, mut keep: impl FnMut(K, V) -> bool) {
+        self.0.retain(|&(key, value)| keep(key, value));
+    }
+
+    /// In the order of the keys.
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = (K, V)> {
+        self.0.iter().copied()
+    }
+}
+
+impl<K: Copy + Ord, V: Copy + PartialEq> Lattice for Agreed<K, V> {
+    fn join(&mut self, other: &Self) -> bool {
+        let before = self.0.len();
+        self.retain(|key, value| other.get(key) == Some(value));
+        self.0.len() != before
+    }
+}

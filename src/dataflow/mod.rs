@@ -8,7 +8,7 @@ mod solver;
 #[cfg(test)]
 mod tests;
 
-pub use lattice::{Flat, Lattice, May, Must};
+pub use lattice::{Agreed, Flat, Lattice, May, Must};
 pub use solver::{Solution, run, solve};
 
 use crate::ir::{Cfg, Edge, Value};

@@ -1,18 +1,49 @@
 //! Lists the CFGs of chosen methods, with the solution of a chosen analysis.
 
 use super::Request;
-use crate::analyses::Listing;
+use crate::analyses::{
+    ConstantPropagation, Listing, LiveVariables, ReachingDefinitions, VariableTypes,
+    VeryBusyExpressions,
+};
+use crate::checks::FieldAssignment;
 use crate::ir::{self, LiftError};
 use crate::program::{Method, Program};
 
+/// The analyses whose states `jarvet cfg` can show.
+#[derive(Clone, Copy, Debug, clap::ValueEnum)]
+pub enum AnalysisName {
+    /// Each variable's type, joined over the hierarchy and refined by `instanceof`
+    #[value(alias = "flow-typing")]
+    Types,
+    /// Which of the class's fields are definitely assigned, or definitely unassigned
+    #[value(alias = "definite-assignment", alias = "init")]
+    Assignment,
+    /// The variables that hold one constant on every path
+    #[value(alias = "constant-propagation")]
+    Constants,
+    /// The variables that some path reads before it assigns them
+    #[value(alias = "live-variables", alias = "liveness")]
+    Live,
+    /// The assignments whose value a variable may still hold
+    #[value(alias = "reaching-definitions")]
+    Reaching,
+    /// The expressions that every path computes before it assigns one of their variables
+    #[value(alias = "very-busy-expressions", alias = "very-busy")]
+    Busy,
+}
+
 /// The listings of the methods that `pattern` names.
-pub fn inspect(request: &Request, pattern: &str) -> Result<Vec<Listing>, String> {
+pub fn inspect(
+    request: &Request,
+    pattern: &str,
+    analysis: Option<AnalysisName>,
+) -> Result<Vec<Listing>, String> {
     let program = super::load(request);
     let methods = program
         .methods_named(pattern)
         .map_err(|cause| with_problems(&program, cause))?;
     let listings = methods.into_iter().map(|method| {
-        listing(method).map_err(|cause| {
+        listing(&program, method, analysis).map_err(|cause| {
             let (class, name) = (method.class.dotted_name(), method.name());
             format!("cannot analyze `{class}#{name}`: {cause}")
         })
@@ -20,8 +51,24 @@ pub fn inspect(request: &Request, pattern: &str) -> Result<Vec<Listing>, String>
     listings.collect()
 }
 
-fn listing(method: Method) -> Result<Listing, LiftError> {
-    Ok(Listing::new(&ir::lift(method)?))
+fn listing<'p>(
+    program: &'p Program,
+    method: Method<'p>,
+    analysis: Option<AnalysisName>,
+) -> Result<Listing, LiftError> {
+    let cfg = &match analysis {
+        Some(AnalysisName::Live | AnalysisName::Busy) => ir::lift_with_reads(method)?,
+        _ => ir::lift(method)?,
+    };
+    match analysis {
+        None => Ok(Listing::new(cfg)),
+        Some(AnalysisName::Types) => Listing::of(&VariableTypes { program }, cfg),
+        Some(AnalysisName::Assignment) => Listing::of(&FieldAssignment::new(program, cfg), cfg),
+        Some(AnalysisName::Constants) => Listing::of(&ConstantPropagation, cfg),
+        Some(AnalysisName::Live) => Listing::of(&LiveVariables, cfg),
+        Some(AnalysisName::Reaching) => Listing::of(&ReachingDefinitions::new(cfg), cfg),
+        Some(AnalysisName::Busy) => Listing::of(&VeryBusyExpressions::new(cfg), cfg),
+    }
 }
 
 /// An input that could not be read is the likelier reason why a class is not there.

@@ -6,7 +6,7 @@ mod model;
 mod request;
 
 pub use crate::progress::Progress;
-pub use inspect::inspect;
+pub use inspect::{AnalysisName, inspect};
 pub use model::build_model;
 pub use request::{Outcome, Request};
 

@@ -68,7 +68,7 @@ impl Cfg<'_> {
         type_text(self.class().class_name(index).unwrap_or("?"))
     }
 
-    pub(super) fn constant_text(&self, index: u16) -> String {
+    pub(crate) fn constant_text(&self, index: u16) -> String {
         match self.class().constant(index) {
             Some(Constant::Int(number)) => number.to_string(),
             Some(Constant::Long(number)) => format!("{number}L"),

@@ -3,6 +3,7 @@
 //! An instruction that can throw to a handler ends its block, and the exception edges carry the
 //! state from before it. One that can throw out of the method is marked `escapes`.
 
+mod branches;
 mod display;
 mod idioms;
 mod lift;

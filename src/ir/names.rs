@@ -13,6 +13,12 @@ impl<'p> Cfg<'p> {
         Some(self.method.code()?.local_at(slot, offset)?.name)
     }
 
+    /// Whether the method has a table of its variables' names.
+    pub fn names_locals(&self) -> bool {
+        let code = self.method.code();
+        code.is_some_and(|code| code.local_variables().next().is_some())
+    }
+
     /// The variable that the store at `offset` assigns. A scope starts only after its first store.
     pub fn stored_name(&self, slot: u16, offset: u16) -> Option<&'p str> {
         let after = Instruction::at(self.method.code()?.bytes, offset.into())?.end();

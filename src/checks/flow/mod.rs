@@ -1,0 +1,39 @@
+//! The `flow-` rules: what javac checks in source, checked again in bytecode.
+
+mod capture;
+mod cast;
+mod dead_store;
+mod exceptions;
+mod needs;
+mod operands;
+mod unreachable;
+
+use super::Context;
+use crate::ir::{Cfg, LiftError};
+use crate::rules::Rule;
+
+pub fn check_method(cx: &Context, cfg: &Cfg) -> Result<(), LiftError> {
+    if cx.rules.contains_any(&[Rule::FlowType, Rule::InitLocal]) {
+        operands::check(cx, cfg)?;
+    }
+    // The rest is about source code, which these methods cannot be trusted to reflect.
+    if cfg.is_generated || cfg.is_irregular {
+        return Ok(());
+    }
+    if cx.rules.contains(Rule::FlowCast) {
+        cast::check(cx, cfg)?;
+    }
+    if cx.rules.contains(Rule::FlowCheckedException) {
+        exceptions::check(cx, cfg);
+    }
+    if cx.rules.contains(Rule::FlowCapture) {
+        capture::check(cx, cfg)?;
+    }
+    if cx.rules.contains(Rule::FlowUnreachable) {
+        unreachable::check(cx, cfg)?;
+    }
+    if cx.rules.contains(Rule::FlowDeadStore) {
+        dead_store::check(cx, cfg.method)?;
+    }
+    Ok(())
+}
