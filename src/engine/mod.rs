@@ -88,7 +88,7 @@ pub fn check(request: &Request) -> Result<Outcome, String> {
         .par_checked_classes()
         .for_each(|class| checks::check_class(&cx, class));
     stopwatch.lap("check classes");
-    checks::resources::check(&cx);
+    checks::resources::check(&cx, &inference);
     stopwatch.lap("resources");
 
     let mut outcome = conclude(&program, request, findings);

@@ -2,6 +2,7 @@
 
 use super::memo::Depth;
 use super::track::Fates;
+use super::usage::Flags;
 use super::{Resources, scan};
 use crate::classfile::{access, bytecode::opcode};
 use crate::input::Role;
@@ -32,7 +33,7 @@ impl<'p> Resources<'p> {
     pub(super) fn fates_on_close(&self, class: &'p Class, depth: &Depth) -> Fates {
         match self.close_method(class) {
             Some(close) if close.has_code() && close.class.role != Role::Jdk => {
-                self.inferred_usage(close, 0, depth)
+                self.inferred_usage(close, 0, Flags::default(), depth)
             }
             _ => Fates::CLOSED,
         }

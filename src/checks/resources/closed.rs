@@ -3,22 +3,21 @@
 use super::Resources;
 use super::memo::Depth;
 use super::open::{Shown, shown_by};
-use super::paths;
+use super::paths::Paths;
 use super::track::{self, Fates, Follower, Outcome, Registers, Tie, Track};
-use crate::checks::{Context, Defect, Step};
+use crate::checks::{Defect, Step};
 use crate::classfile::{access, descriptor};
 use crate::dataflow::Flow;
 use crate::input::Role;
 use crate::ir::{Cfg, Edge, Op, Value};
 use crate::rules::Rule;
 
-#[derive(Clone)]
 pub struct Closed<'a, 'p> {
     resources: &'a Resources<'p>,
     registers: &'a Registers<'a, 'p>,
     depth: &'a Depth,
     /// The call that closes, and everything that it closes.
-    pub close: Value,
+    close: Value,
     track: Track,
 }
 
@@ -52,7 +51,7 @@ pub fn closings<'a, 'p>(
 }
 
 pub fn check<'p>(
-    cx: &Context,
+    paths: Paths<'_, 'p>,
     resources: &Resources<'p>,
     registers: &Registers<'_, 'p>,
 ) -> Vec<Defect> {
@@ -66,12 +65,12 @@ pub fn check<'p>(
             }
         });
         if followed.is_none() {
-            cx.findings.count_exhausted_search();
+            paths.cx.findings.count_exhausted_search();
         }
         for at in uses {
             let is_new = defects.iter().all(|it| it.offset != cfg[at].offset);
             if is_new && !cfg.is_generated_at(at) {
-                defects.extend(closed.confirm(cx, at));
+                defects.extend(closed.confirm(paths, at));
             }
         }
     }
@@ -178,12 +177,12 @@ impl<'a, 'p> Closed<'a, 'p> {
         Some(self.cfg().operands(call)[position])
     }
 
-    fn confirm(&self, cx: &Context, at: Value) -> Option<Defect> {
+    fn confirm(&self, paths: Paths<'_, 'p>, at: Value) -> Option<Defect> {
         let cfg = self.cfg();
         let is_use = |inst, _: &Track, outcome: Outcome| {
             inst == at && outcome.normally.contains(Fates::USED)
         };
-        let found = paths::find(cx, cfg, self, is_use)?;
+        let found = paths.find(cfg, self, self.close, is_use)?;
         let used = self.used_operand(at, &found.track)?;
         let name = cfg.describe(used, cfg[at].offset);
         let (closer, user) = (cfg.member(self.close)?.name, cfg.member(at)?.name);

@@ -1,15 +1,19 @@
 //! `resource-leak` and `resource-leak-on-throw`.
 
 use super::acquire::{Acquirer, Acquisition};
-use super::paths::{self, Found};
+use super::paths::{Found, Paths};
 use super::track::{Fates, Outcome, Track};
-use crate::checks::{Context, Defect, Step};
+use crate::checks::{Defect, Step};
 use crate::classfile::descriptor;
 use crate::ir::{Cfg, Op, Value};
 use crate::program::Field;
 use crate::rules::Rule;
 
-pub fn check(cx: &Context, acquirer: &Acquirer, all: &[Acquisition]) -> Vec<Defect> {
+pub fn check<'p>(
+    paths: Paths<'_, 'p>,
+    acquirer: &Acquirer<'_, 'p>,
+    all: &[Acquisition],
+) -> Vec<Defect> {
     // What is closed with another of the method's resources is reported with that one, if at all.
     let is_root = |acquisition: &&Acquisition| {
         let mut others = all.iter().filter(|other| other.at != acquisition.at);
@@ -20,11 +24,16 @@ pub fn check(cx: &Context, acquirer: &Acquirer, all: &[Acquisition]) -> Vec<Defe
     };
     let roots = all.iter().filter(is_root);
     roots
-        .filter_map(|acquisition| leak(cx, acquirer, acquisition))
+        .filter_map(|acquisition| leak(paths, acquirer, acquisition))
         .collect()
 }
 
-fn leak(cx: &Context, acquirer: &Acquirer, acquisition: &Acquisition) -> Option<Defect> {
+fn leak<'p>(
+    paths: Paths<'_, 'p>,
+    acquirer: &Acquirer<'_, 'p>,
+    acquisition: &Acquisition,
+) -> Option<Defect> {
+    let cx = paths.cx;
     let Some(endings) = acquisition.endings else {
         cx.findings.count_exhausted_search();
         return None;
@@ -34,7 +43,7 @@ fn leak(cx: &Context, acquirer: &Acquirer, acquisition: &Acquisition) -> Option<
     let search = |rule: Rule, nominated: Fates, accept: &dyn Fn(&Track, Outcome) -> bool| {
         let is_candidate = nominated.contains(Fates::LEFT_OPEN) && cx.rules.contains(rule);
         let accept = |_, track: &Track, outcome| accept(track, outcome);
-        let found = is_candidate.then(|| paths::find(cx, cfg, &follower, accept))??;
+        let found = is_candidate.then(|| paths.find(cfg, &follower, acquisition.at, accept))??;
         Some((rule, found))
     };
     let normally = |track: &Track, outcome: Outcome| {

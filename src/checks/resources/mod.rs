@@ -9,6 +9,7 @@ mod closed;
 mod declared;
 mod fields;
 mod leaks;
+mod listing;
 mod memo;
 mod open;
 mod paths;
@@ -21,12 +22,14 @@ pub use query::{ArgumentOwnership, Ownership, ResultOwnership};
 
 use super::{Context, Defect};
 use crate::contracts::Contracts;
+use crate::infer::Inference;
 use crate::infer::schedule::{self, Dependencies, Facts, Problem};
-use crate::ir;
+use crate::ir::{self, LiftError};
 use crate::program::{ClassTable, FieldId, MethodId, Program};
 use crate::rules::Rule;
 use acquire::{Acquirer, Product};
 use memo::{Depth, Memo};
+use paths::Paths;
 use rayon::prelude::*;
 use track::{Fates, Registers};
 
@@ -43,7 +46,7 @@ pub struct Resources<'p> {
     declared: ClassTable<declared::DeclaredMethods>,
     duties: ClassTable<declared::Duty>,
     closings: ClassTable<classes::Closing>,
-    usages: Memo<(MethodId, usize), Option<Fates>>,
+    usages: Memo<(MethodId, usize, usage::Flags), Option<Fates>>,
     releases: Memo<FieldId, fields::Release>,
     products: Memo<MethodId, Product>,
 }
@@ -64,7 +67,7 @@ impl<'p> Resources<'p> {
 }
 
 /// Reports leaks and uses after closing in every checked class.
-pub fn check(cx: &Context) {
+pub fn check<'p>(cx: &Context<'p>, inference: &Inference<'p>) {
     if !cx.rules.contains_any(&RULES) {
         return;
     }
@@ -80,7 +83,10 @@ pub fn check(cx: &Context) {
         dependencies.push(nodes.flatten().map(|node| node as u32));
     }
     let pass = Pass {
-        cx,
+        paths: Paths {
+            cx,
+            knowledge: inference.knowledge(),
+        },
         resources: &resources,
         methods: &methods,
         dependencies: &dependencies,
@@ -92,7 +98,7 @@ pub fn check(cx: &Context) {
 }
 
 struct Pass<'a, 'p> {
-    cx: &'a Context<'p>,
+    paths: Paths<'a, 'p>,
     resources: &'a Resources<'p>,
     /// The nodes of the schedule, sorted.
     methods: &'a [MethodId],
@@ -127,11 +133,17 @@ impl Problem for Pass<'_, '_> {
     }
 
     fn evaluate(&self, node: usize, facts: &Facts<Verdict>, _: bool) -> Verdict {
-        let (cx, resources) = (self.cx, self.resources);
-        // The pass that lifts every method lists those that cannot be lifted.
-        let Ok(cfg) = ir::lift(cx.program.method(self.methods[node])) else {
-            return self.unknown(node);
-        };
+        ir::contain_panic(|| self.verdict(node, facts)).unwrap_or_else(|cause| {
+            self.paths.cx.findings.skip(self.methods[node], cause);
+            self.unknown(node)
+        })
+    }
+}
+
+impl Pass<'_, '_> {
+    fn verdict(&self, node: usize, facts: &Facts<Verdict>) -> Result<Verdict, LiftError> {
+        let (paths, resources) = (self.paths, self.resources);
+        let cfg = ir::lift(resources.program.method(self.methods[node]))?;
         let settled = |method: MethodId| {
             let mut nodes = self.dependencies[node].iter().map(|&it| it as usize);
             let found = nodes.find(|&it| self.methods[it] == method)?;
@@ -147,13 +159,13 @@ impl Problem for Pass<'_, '_> {
         let acquisitions = acquirer.acquisitions();
         let mut verdict = Verdict::from(acquirer.product(&acquisitions));
         if !cfg.is_generated {
-            verdict.defects = leaks::check(cx, &acquirer, &acquisitions);
-            if cx.rules.contains(Rule::ResourceClosed) {
+            verdict.defects = leaks::check(paths, &acquirer, &acquisitions);
+            if paths.cx.rules.contains(Rule::ResourceClosed) {
                 verdict
                     .defects
-                    .extend(closed::check(cx, resources, &registers));
+                    .extend(closed::check(paths, resources, &registers));
             }
         }
-        verdict
+        Ok(verdict)
     }
 }

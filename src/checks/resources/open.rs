@@ -3,6 +3,7 @@
 use super::Resources;
 use super::memo::Depth;
 use super::track::{Fates, Follower, Outcome, Registers, Tie, Track};
+use super::usage::Flags;
 use crate::classfile::{access, descriptor};
 use crate::dataflow::Flow;
 use crate::ir::{Cfg, Comparison, Edge, EdgeKind, Kind, Op, Value};
@@ -11,7 +12,7 @@ use crate::program::Field;
 /// Where the tracks start.
 pub enum Subject<'p> {
     /// An argument whose ownership is to be inferred.
-    Argument(Value),
+    Argument(Value, Flags),
     /// Every read of a field.
     Field(Field<'p>),
     /// What the method owns once an instruction completes.
@@ -28,7 +29,7 @@ pub struct Open<'a, 'p> {
 impl Follower for Open<'_, '_> {
     fn start(&self, inst: Value) -> Option<Track> {
         match &self.subject {
-            Subject::Argument(parameter) => (inst == *parameter).then(|| Track::of(inst)),
+            Subject::Argument(parameter, _) => (inst == *parameter).then(|| Track::of(inst)),
             Subject::Owned(at, track) => (inst == *at).then(|| track.clone()),
             Subject::Field(field) => {
                 let is_read = matches!(self.cfg()[inst].op, Op::GetField(_))
@@ -70,10 +71,12 @@ impl Follower for Open<'_, '_> {
             }
             track.has_thrown = true;
         }
-        if matches!(
-            shown_by(self.registers, edge, track),
-            Some(Shown::Absent | Shown::Closed)
-        ) {
+        if self.is_ruled_out(edge)
+            || matches!(
+                shown_by(self.registers, edge, track),
+                Some(Shown::Absent | Shown::Closed)
+            )
+        {
             return Flow::Stops;
         }
         track.move_phis(self.registers, edge);
@@ -88,6 +91,29 @@ fn only_if(condition: bool, fates: Fates) -> Fates {
 impl<'a, 'p> Open<'a, 'p> {
     fn cfg(&self) -> &'a Cfg<'p> {
         self.registers.cfg
+    }
+
+    fn flags(&self) -> Flags {
+        match self.subject {
+            Subject::Argument(_, flags) => flags,
+            _ => Flags::default(),
+        }
+    }
+
+    /// Whether the caller's flags make a branch go the other way.
+    fn is_ruled_out(&self, edge: &Edge) -> bool {
+        let cfg = self.cfg();
+        let Some(branch) = cfg.last_inst(edge.from) else {
+            return false;
+        };
+        match (edge.kind, cfg[branch].op, cfg.operands(branch)) {
+            (
+                EdgeKind::Branch(outcome),
+                Op::Branch(test @ (Comparison::Equal | Comparison::NotEqual), Kind::Int),
+                &[flag],
+            ) => self.flags().value(cfg, flag) == Some((test == Comparison::Equal) == outcome),
+            _ => false,
+        }
     }
 
     fn holds(&self, track: &Track, value: Value) -> Option<Tie> {
@@ -142,7 +168,9 @@ impl<'a, 'p> Open<'a, 'p> {
             let Some(tie) = track.tie(name) else {
                 continue;
             };
-            let usage = self.resources.usage(self.cfg(), call, position, self.depth);
+            let usage =
+                self.resources
+                    .usage_under(self.flags(), self.cfg(), call, position, self.depth);
             let closes = usage.intersects(Fates::ANY_CLOSED);
             if tie == Tie::Parent {
                 fates |= only_if(closes, Fates::PARTLY_CLOSED);

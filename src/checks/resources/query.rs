@@ -4,6 +4,7 @@ use super::Resources;
 use super::acquire::Product;
 use super::memo::Depth;
 use super::track::Fates;
+use super::usage::Flags;
 use crate::classfile::descriptor;
 use crate::program::Method;
 
@@ -102,13 +103,15 @@ impl<'p> Resources<'p> {
         if !is_declared && !method.has_code() {
             return None;
         }
-        Some(match self.usage_in(method, position, depth) - Fates::USED {
-            Fates::CLOSED => ArgumentOwnership::Closed,
-            Fates::RETURNED => ArgumentOwnership::Wrapped,
-            Fates::LEFT_OPEN => ArgumentOwnership::Borrowed,
-            Fates::KEPT if is_declared => ArgumentOwnership::Taken,
-            _ => return None,
-        })
+        Some(
+            match self.usage_in(method, position, Flags::default(), depth) - Fates::USED {
+                Fates::CLOSED => ArgumentOwnership::Closed,
+                Fates::RETURNED => ArgumentOwnership::Wrapped,
+                Fates::LEFT_OPEN => ArgumentOwnership::Borrowed,
+                Fates::KEPT if is_declared => ArgumentOwnership::Taken,
+                _ => return None,
+            },
+        )
     }
 
     /// Whether a shared result is declared so, or is the receiver or a part of it.
@@ -116,7 +119,7 @@ impl<'p> Resources<'p> {
         self.declared(method).hands_out == Some(false)
             || (!method.is_static()
                 && self
-                    .usage_in(method, 0, depth)
+                    .usage_in(method, 0, Flags::default(), depth)
                     .intersects(Fates::ANY_RETURNED))
     }
 }

@@ -17,6 +17,44 @@ const REFUSALS: [&str; 2] = ["java/io/IOException", "java/sql/SQLException"];
 /// Methods that declare a refusal and yet work on a closed resource, or often do.
 const ALWAYS_USABLE: [&str; 6] = ["isClosed", "isValid", "abort", "flush", "cancel", "reset"];
 
+/// The `boolean` arguments of a call that are constants, by position: `copy(in, out, false)`.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub struct Flags {
+    known: u32,
+    set: u32,
+}
+
+impl Flags {
+    /// The value of a register of the method that was called with these flags.
+    pub fn value(self, cfg: &Cfg, register: Value) -> Option<bool> {
+        match cfg[register].op {
+            Op::Number(number) => Some(number != 0),
+            Op::Parameter(position) => {
+                let bit = 1_u32.checked_shl(position.into())?;
+                (self.known & bit != 0).then_some(self.set & bit != 0)
+            }
+            _ => None,
+        }
+    }
+
+    /// The flags that the method passes on to a callee.
+    fn passed_to(self, cfg: &Cfg, call: Value, callee: Method) -> Self {
+        let mut passed = Self::default();
+        let positions = u32::from(!callee.is_static())..u32::BITS;
+        for (position, _) in positions
+            .zip(callee.parameters())
+            .filter(|&(_, it)| it == "Z")
+        {
+            let operand = cfg.operands(call).get(position as usize);
+            if let Some(value) = operand.and_then(|&operand| self.value(cfg, operand)) {
+                passed.known |= 1 << position;
+                passed.set |= u32::from(value) << position;
+            }
+        }
+        passed
+    }
+}
+
 impl<'p> Resources<'p> {
     pub(super) fn field_at(&self, cfg: &Cfg<'p>, inst: Value) -> Option<Field<'p>> {
         match cfg[inst].op {
@@ -83,6 +121,18 @@ impl<'p> Resources<'p> {
         position: usize,
         depth: &Depth,
     ) -> Fates {
+        self.usage_under(Flags::default(), cfg, call, position, depth)
+    }
+
+    /// `usage`, in a method that was itself called with `flags`.
+    pub(super) fn usage_under(
+        &self,
+        flags: Flags,
+        cfg: &Cfg<'p>,
+        call: Value,
+        position: usize,
+        depth: &Depth,
+    ) -> Fates {
         let Op::Invoke(dispatch, _) = cfg[call].op else {
             return self.capture(cfg, call, position, depth);
         };
@@ -94,11 +144,12 @@ impl<'p> Resources<'p> {
             return Fates::KEPT;
         };
         let targets = self.targets(cfg, call, callee);
+        let flags = flags.passed_to(cfg, call, callee);
         let is_open_ended = targets.is_empty() || self.declared(callee).promise(position).is_some();
         let mut fates = match is_open_ended {
-            true => self.usage_in(callee, position, depth),
+            true => self.usage_in(callee, position, flags, depth),
             false => (targets.iter())
-                .map(|&target| self.usage_in(target, position, depth))
+                .map(|&target| self.usage_in(target, position, flags, depth))
                 .collect(),
         };
         let owner = self.owner(cfg, call);
@@ -140,7 +191,7 @@ impl<'p> Resources<'p> {
             .filter(|handle| handle.kind != MethodHandle::NEW_INVOKE_SPECIAL)
             .and_then(|handle| self.program.resolve_method(cfg.class(), handle.member));
         let borrows = body.is_some_and(|body| {
-            let usage = self.usage_in(body, position, depth);
+            let usage = self.usage_in(body, position, Flags::default(), depth);
             body.name() != "close" && !usage.intersects(Fates::TAKEN | Fates::ANY_RETURNED)
         });
         if borrows {
@@ -151,10 +202,16 @@ impl<'p> Resources<'p> {
     }
 
     /// What one method does with its argument at `position`; the receiver, if any, is 0.
-    pub(super) fn usage_in(&self, method: Method<'p>, position: usize, depth: &Depth) -> Fates {
+    pub(super) fn usage_in(
+        &self,
+        method: Method<'p>,
+        position: usize,
+        flags: Flags,
+        depth: &Depth,
+    ) -> Fates {
         let has_body = method.has_code() && method.class.role != Role::Jdk;
         let inferred = || match has_body {
-            true => self.inferred_usage(method, position, depth),
+            true => self.inferred_usage(method, position, flags, depth),
             false => self.assumed_usage(method, position),
         };
         let declared = self.declared(method);
@@ -181,6 +238,7 @@ impl<'p> Resources<'p> {
         &self,
         method: Method<'p>,
         position: usize,
+        flags: Flags,
         depth: &Depth,
     ) -> Fates {
         let infer = |depth: &Depth| {
@@ -189,7 +247,7 @@ impl<'p> Resources<'p> {
                 resources: self,
                 registers: &Registers::of(&cfg),
                 depth,
-                subject: Subject::Argument(cfg.parameters().nth(position)?),
+                subject: Subject::Argument(cfg.parameters().nth(position)?, flags),
             };
             let Endings { normal, thrown } = Endings::of(&open, &cfg)?;
             // A method that always throws has only the other kind of ending.
@@ -198,7 +256,9 @@ impl<'p> Resources<'p> {
                 false => normal,
             })
         };
-        let known = self.usages.get((method.id(), position), depth, infer);
+        let known = self
+            .usages
+            .get((method.id(), position, flags), depth, infer);
         known.flatten().unwrap_or(Fates::KEPT)
     }
 
