@@ -23,6 +23,7 @@ mod options;
 mod output;
 mod program;
 mod progress;
+mod qualifiers;
 mod report;
 mod rules;
 mod search;

@@ -8,6 +8,7 @@ mod javac;
 pub mod nullness;
 mod overrides;
 pub mod ownership;
+pub mod qualifiers;
 pub mod resources;
 
 pub use defect::{Defect, Findings, Step};

@@ -5,8 +5,10 @@ mod cfg;
 mod check;
 mod completions;
 mod console;
+mod diff;
 mod explain;
 mod gate_args;
+mod infer;
 mod merge;
 mod model;
 mod program_args;
@@ -52,6 +54,11 @@ enum Command {
     /// Analyze each archive on its own and rank them
     #[command(after_help = EXIT_STATUS)]
     Audit(audit::AuditArgs),
+    /// Write the inferred contracts as a stub file, or as JSON
+    Infer(infer::InferArgs),
+    /// Report the contracts that changed between two releases of a library
+    #[command(after_help = EXIT_STATUS)]
+    Diff(diff::DiffArgs),
     /// Join JSON reports, such as the shards of an audit, into one report
     Merge(merge::MergeArgs),
     /// Show a method's register CFG, and what an analysis finds in it
@@ -71,6 +78,8 @@ impl Command {
         match self {
             Command::Check(args) => args.run(&context()?),
             Command::Audit(args) => args.run(&context()?),
+            Command::Infer(args) => args.run(&context()?),
+            Command::Diff(args) => args.run(&context()?),
             Command::Merge(args) => args.run(&context()?),
             Command::Cfg(args) => args.run(&context()?),
             Command::Explain(args) => args.run(console),

@@ -48,6 +48,7 @@ impl ProgramArgs {
             strict: config.strict,
             concurrent: config.concurrent,
             assertions: config.assertions,
+            qualifiers: config.qualifiers.clone(),
             ..Request::default()
         })
     }

@@ -76,7 +76,7 @@ impl ReportArgs {
 }
 
 /// `--output lib/*.jar` is an easy slip, and would destroy the first jar.
-fn refuse_to_replace_code(file: &Path) -> Result<(), String> {
+pub(super) fn refuse_to_replace_code(file: &Path) -> Result<(), String> {
     let is_code = crate::input::is_class_or_archive(&file.to_string_lossy());
     if is_code && fs::metadata(file).is_ok() {
         return Err(format!(

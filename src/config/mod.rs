@@ -9,6 +9,7 @@ use serde::Deserialize;
 use crate::encoding::read_text;
 use crate::gate::{FailOn, Suppression};
 use crate::options::{Assertions, ClassPattern};
+use crate::qualifiers::Hierarchy;
 use crate::rules::{Rule, Selector, Severity};
 use crate::suggest::nearest;
 
@@ -28,6 +29,7 @@ pub struct Config {
     pub strict: bool,
     pub concurrent: bool,
     pub assertions: Assertions,
+    pub qualifiers: Vec<Hierarchy>,
 
     pub select: Option<Vec<Selector>>,
     pub ignore: Vec<Selector>,

@@ -3,7 +3,9 @@
 //! An annotation with a bad pool index is dropped alone. Bytes that cannot be stepped over cost the rest
 //! of their attribute, and nothing else.
 
+use crate::classfile::bytecode::Instruction;
 use crate::classfile::{Attributes, ClassFile, Constant, Reader, descriptor};
+use crate::program::Method;
 use crate::stubs::{AnnotatedType, Annotation, TypeKind, Value};
 
 const MAX_NESTING: usize = 32;
@@ -34,6 +36,25 @@ pub enum Target {
         index: u8,
     },
     Other,
+}
+
+impl Target {
+    /// Whether it is the variable that the store at `offset` assigns. A range starts after its first store.
+    pub fn is_local_stored_at(&self, method: Method, slot: u16, offset: u16) -> bool {
+        let Self::Local(ranges) = self else {
+            return false;
+        };
+        let Some(store) = method
+            .code()
+            .and_then(|code| Instruction::at(code.bytes, offset.into()))
+        else {
+            return false;
+        };
+        let covers = |start: usize, length: usize| (start..=start + length).contains(&store.end());
+        ranges
+            .iter()
+            .any(|&[start, length, own]| own == slot && covers(start.into(), length.into()))
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

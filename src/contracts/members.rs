@@ -35,7 +35,7 @@ impl MethodContract {
     }
 
     /// Sets the nullness of an argument that was unspecified.
-    pub(super) fn declare_argument(&mut self, number: usize, nullness: Nullness) {
+    pub fn declare_argument(&mut self, number: usize, nullness: Nullness) {
         match nullness {
             Nullness::NonNull => self.non_null_arguments |= bit(number),
             Nullness::Nullable | Nullness::RarelyNull | Nullness::Monotonic => {
@@ -250,6 +250,15 @@ impl<'p> Contracts<'p> {
         parameters
             .filter(|(_, parameter)| is_defaulted(parameter))
             .fold(0, |set, (index, _)| set | bit(index + 1))
+    }
+
+    /// What an annotation says about null; `None` if that is not its subject.
+    pub fn nullness_of(&self, annotation: &Annotation) -> Option<Nullness> {
+        self.vocabulary.nullness(annotation)
+    }
+
+    pub fn is_null_marked(&self, method: Method<'p>) -> bool {
+        self.reading(method).scope.at(Place::Element) == Implied::Marked
     }
 
     pub(super) fn reading(&self, method: Method<'p>) -> Reading<'_> {

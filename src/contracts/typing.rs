@@ -10,16 +10,13 @@ use super::members::is_platform;
 use super::scope::Place;
 use super::types::{Bindings, Form, Resolver, Type};
 use super::{Contracts, Nullness};
-use crate::classfile::descriptor;
+use crate::classfile::{access, descriptor};
 use crate::ir::{ArrayType, Cfg, Element, Op, Value};
 use crate::program::{Class, Field, Method};
 use crate::stubs::{Annotated, AnnotatedType, TypeKind};
 
 /// How far back a type is traced in one go. Types are asked for in order and kept, so chains stay short.
 const MAX_DEPTH: usize = 48;
-
-/// A store instruction is at most this long, and its variable's range starts right after it.
-const LONGEST_STORE: u16 = 4;
 
 pub(super) struct Typing<'a, 'p> {
     pub(super) contracts: &'a Contracts<'p>,
@@ -127,9 +124,7 @@ impl<'a, 'p> Typing<'a, 'p> {
             return self.contracts.own_type(method.class);
         };
         let declaration = self.contracts.declaration(method);
-        if self.cfg.method.has(crate::classfile::access::SYNTHETIC)
-            || !declaration.written.contains(&index)
-        {
+        if self.cfg.method.has(access::SYNTHETIC) || !declaration.written.contains(&index) {
             return Type::default();
         }
         let (resolver, parameter) = (self.own_resolver(), &declaration.parameters[index]);
@@ -153,7 +148,7 @@ impl<'a, 'p> Typing<'a, 'p> {
 
     /// The type of what the method returns.
     pub(super) fn own_result(&self) -> Type {
-        match self.cfg.method.has(crate::classfile::access::SYNTHETIC) {
+        match self.cfg.method.has(access::SYNTHETIC) {
             true => Type::default(),
             false => self.own_resolver().value(
                 &self.contracts.declaration(self.cfg.method).result,
@@ -223,7 +218,7 @@ impl<'a, 'p> Typing<'a, 'p> {
         let field: Field = contracts.program.resolve_field(cfg.class(), index)?;
         let has_parts =
             is_reference_array(field.descriptor()) || field.attributes().get("Signature").is_some();
-        if !has_parts || field.has(crate::classfile::access::SYNTHETIC) {
+        if !has_parts || field.has(access::SYNTHETIC) {
             return None;
         }
         let bindings = match cfg.operands(access).first().filter(|_| !field.is_static()) {
@@ -266,7 +261,7 @@ impl<'a, 'p> Typing<'a, 'p> {
                 .len();
         let fits =
             method.is_static() != dispatch.has_receiver() && count == self.cfg.operands(call).len();
-        (fits && !method.has(crate::classfile::access::SYNTHETIC)).then_some(method)
+        (fits && !method.has(access::SYNTHETIC)).then_some(method)
     }
 
     pub(super) fn resolver(&mut self, call: Value, callee: Method<'p>) -> Option<Resolver<'a, 'p>> {
@@ -389,21 +384,7 @@ impl<'a, 'p> Typing<'a, 'p> {
         if matches!(cfg[value].op, Op::Parameter(_)) {
             return None;
         }
-        let next = cfg.method.code().and_then(|code| {
-            crate::classfile::bytecode::Instruction::at(code.bytes, offset.into())
-        });
-        let after = next.map_or(offset.saturating_add(LONGEST_STORE), |store| {
-            store.end() as u16
-        });
-        let covers = |&[start, length, own]: &[u16; 3]| {
-            own == slot
-                && after
-                    .checked_sub(start)
-                    .is_some_and(|into| into < length.max(1))
-        };
-        let ty = self.written_type(
-            |target| matches!(target, Target::Local(ranges) if ranges.iter().any(covers)),
-        );
+        let ty = self.written_type(|target| target.is_local_stored_at(cfg.method, slot, offset));
         (ty.form != Form::Unknown).then_some(ty)
     }
 

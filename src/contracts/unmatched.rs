@@ -23,20 +23,26 @@ impl<'p> Contracts<'p> {
     /// One line for each entry, starting with its file and line.
     pub fn unmatched_stubs(&self) -> Vec<String> {
         let mut unmatched = Vec::new();
-        let mut surroundings = None;
+        let mut packages = None;
         for source in self.stubs.user_sources() {
             let start = unmatched.len();
+            let mut has_absent_package = false;
             for stub in &source.classes {
                 let entries = match self.program.find_class(&stub.name) {
                     Some(class) => self.unmatched_members(class, stub),
-                    None if self.is_misnamed(
-                        stub,
-                        surroundings.get_or_insert_with(|| self.surroundings()),
-                    ) =>
-                    {
-                        vec![(stub.line, Unmatched::Class)]
+                    None => {
+                        let (present, used) = packages.get_or_insert_with(|| self.packages());
+                        let package = package_of(&stub.name);
+                        // Stubs may stand in for a library that is not on the class path. One that is
+                        // not used either gets a single warning.
+                        let is_wrong = !used.contains(package)
+                            && (present.contains(package)
+                                || !std::mem::replace(&mut has_absent_package, true));
+                        is_wrong
+                            .then_some((stub.line, Unmatched::Class))
+                            .into_iter()
+                            .collect()
                     }
-                    None => Vec::new(),
                 };
                 unmatched.extend(
                     entries
@@ -61,24 +67,13 @@ impl<'p> Contracts<'p> {
         warnings
     }
 
-    /// The packages that are there, and the classes that are used but missing.
-    fn surroundings(&self) -> (BTreeSet<&'p str>, BTreeSet<&'p str>) {
+    /// The packages that are there, and those with a class that is used but missing.
+    fn packages(&self) -> (BTreeSet<&'p str>, BTreeSet<&'p str>) {
+        let missing = self.program.missing_classes().into_iter();
         (
             self.program.class_names().map(package_of).collect(),
-            self.program.missing_classes(),
+            missing.map(package_of).collect(),
         )
-    }
-
-    /// Stubs may stand in for a library that is not on the class path, and most of its classes go unused.
-    fn is_misnamed(
-        &self,
-        stub: &ClassStub,
-        (packages, missing): &(BTreeSet<&str>, BTreeSet<&str>),
-    ) -> bool {
-        let package = package_of(&stub.name);
-        packages.contains(package) && !missing.contains(&*stub.name)
-            || !packages.contains(package)
-                && !missing.iter().any(|name| package_of(name) == package)
     }
 
     fn unmatched_members<'s>(
@@ -112,15 +107,13 @@ impl<'p> Contracts<'p> {
                     .program
                     .class_names()
                     .filter(|name| package_of(name) == package_of(&stub.name));
-                let elsewhere = || {
-                    self.program
-                        .class_names()
-                        .filter(|name| descriptor::simple_name(name) == simple)
-                        .min()
-                };
+                let namesakes = self
+                    .program
+                    .class_names()
+                    .filter(|name| descriptor::simple_name(name) == simple);
                 let near = nearest(simple, siblings.map(descriptor::simple_name))
                     .map(|near| format!("{}{near}", &stub.name[..stub.name.len() - simple.len()]))
-                    .or_else(|| elsewhere().map(str::to_owned));
+                    .or_else(|| nearest(&stub.name, namesakes).map(str::to_owned));
                 let hint = near.map(|near| format!("; did you mean `{}`?", near.replace('/', ".")));
                 format!("there is no class `{owner}`{}", hint.unwrap_or_default())
             }

@@ -1,11 +1,13 @@
 //! Runs the phases in order, from inputs to findings.
 
+mod api;
 mod inspect;
 mod locate;
 mod model;
 mod request;
 
 pub use crate::progress::Progress;
+pub use api::{ApiFormat, diff, infer};
 pub use inspect::{AnalysisName, inspect};
 pub use model::build_model;
 pub use request::{Outcome, Request};
@@ -87,6 +89,7 @@ pub fn check(request: &Request) -> Result<Outcome, String> {
     program
         .par_checked_classes()
         .for_each(|class| checks::check_class(&cx, class));
+    checks::qualifiers::check(&cx, &request.qualifiers);
     stopwatch.lap("check classes");
     checks::resources::check(&cx, &inference);
     stopwatch.lap("resources");

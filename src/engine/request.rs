@@ -9,6 +9,7 @@ use crate::finding::{Finding, Skipped, Stats};
 use crate::infer::Settings;
 use crate::options::{Assertions, ClassFilter};
 use crate::progress::Progress;
+use crate::qualifiers::Hierarchy;
 use crate::rules::RuleSet;
 
 /// One program to analyze, and how.
@@ -30,6 +31,7 @@ pub struct Request {
     pub concurrent: bool,
     pub assertions: Assertions,
     pub ignore_annotations: bool,
+    pub qualifiers: Vec<Hierarchy>,
     pub progress: Arc<Progress>,
 }
 

@@ -20,6 +20,7 @@ use smallvec::SmallVec;
 pub use annotation::{
     AnnotatedType, Annotation, TypeKind, TypeParameter, Value, internal_name, simple_name,
 };
+pub use astub::is_identifier;
 pub use error::StubError;
 pub use model::{Annotated, ClassStub, FieldStub, MethodStub, StubFile};
 

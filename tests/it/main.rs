@@ -1,10 +1,13 @@
 //! The integration tests: one binary, so that they link once, with a module for each topic.
 
+mod api;
 mod archives;
 mod cases;
 mod class_files;
 mod commands;
 mod compilers;
+mod contracts;
 mod demo;
 mod real_jars;
+mod stubs;
 mod support;

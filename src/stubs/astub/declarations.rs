@@ -7,7 +7,7 @@ use crate::stubs::{
     internal_name, simple_name,
 };
 
-const MODIFIERS: [&str; 13] = [
+pub(super) const MODIFIERS: [&str; 13] = [
     "public",
     "protected",
     "private",
@@ -281,7 +281,9 @@ impl<'a> Parser<'a> {
         let name = self.word("a member's name")?;
         if self.eat("(") {
             let (receiver, parameters) = self.parameters()?;
-            let is_constructor = is_constructor && name == simple_name(&class.name);
+            let is_constructor = is_constructor
+                && (name == simple_name(&class.name)
+                    || class.name.rsplit('/').next() == Some(name));
             class.methods.push(MethodStub {
                 name: if is_constructor { "<init>" } else { name }.into(),
                 line,

@@ -29,6 +29,16 @@ pub fn parse_member(source: &str, class: &mut ClassStub) -> Parsed<()> {
     Parser::new(source)?.member(class)
 }
 
+/// Whether a stub can use the text as a name.
+pub fn is_identifier(text: &str) -> bool {
+    let is_reserved = ["class", "interface", "enum", "this"].contains(&text)
+        || declarations::MODIFIERS.contains(&text)
+        || super::primitive(text).is_some();
+    text.starts_with(|first: char| !first.is_ascii_digit())
+        && text.chars().all(lexer::is_word_character)
+        && !is_reserved
+}
+
 pub fn parse_annotation(source: &str) -> Parsed<Annotation> {
     Parser::new(source)?.annotation()
 }

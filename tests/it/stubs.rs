@@ -1,0 +1,285 @@
+//! `--stubs`: the three formats, their precedence, their errors, and the built-in stubs.
+
+use std::path::{Path, PathBuf};
+
+use crate::support::java::annotations;
+use crate::support::zip::Zip;
+use crate::support::*;
+
+const LIBRARY: &str = "package lib;
+    public class Store<T> {
+        public static String fallback;
+        public native String find(String key);
+        public native String find(java.util.Date day);
+        public native String find(java.sql.Date day);
+        public native void save(T item, String... tags);
+        public native @org.jspecify.annotations.Nullable String declared();
+        public native java.util.List<String> all();
+        public class Cursor { public Cursor(String name) {} }
+        public static class Sparse extends Store<String> {}
+    }";
+
+const CLIENT: &str = "import lib.Store;
+    class Client {
+        int byKey(Store<String> store) { return store.find(\"a\").length(); }
+        int byUtilDate(Store<String> store, java.util.Date day) { return store.find(day).length(); }
+        int bySqlDate(Store<String> store, java.sql.Date day) { return store.find(day).length(); }
+        int sparse(Store.Sparse store) { return store.find(\"a\").length(); }
+        void save(Store<String> store) { store.save(null); }
+        int field() { return Store.fallback.length(); }
+        int declared(Store<String> store) { return store.declared().length(); }
+        int element(Store<String> store) { return store.all().get(0).length(); }
+        Object cursor(Store<String> store) { return store.new Cursor(null); }
+        int property() { return System.getProperty(\"a\").length(); }
+    }";
+
+const ASTUB: &str = "import org.checkerframework.checker.nullness.qual.*;
+    package lib;
+    class Store<T> {
+        static @Nullable String fallback;
+        @Nullable String find(String key);
+        void save(@NonNull T item, String... tags);
+    }";
+
+const WITH_NO_STUB: [&str; 2] = ["declared", "property"];
+const WITH_ASTUB: [&str; 6] = ["byKey", "declared", "field", "property", "save", "sparse"];
+
+fn library() -> PathBuf {
+    Javac::jdk17()
+        .classpath(&annotations())
+        .sources(&[("lib/Store.java", LIBRARY)])
+}
+
+fn client() -> PathBuf {
+    Javac::jdk17()
+        .classpath(&annotations())
+        .classpath(&library())
+        .sources(&[("Client.java", CLIENT)])
+}
+
+fn run_with(stubs: &[&Path], has_library: bool) -> Run {
+    let mut command = jarvet();
+    command.args(["check", "--format", "json"]).arg(client());
+    if has_library {
+        command.arg("--classpath").arg(library());
+    }
+    for path in stubs {
+        command.arg("--stubs").arg(path);
+    }
+    Run::of(&mut command)
+}
+
+fn methods(run: &Run) -> Vec<String> {
+    let mut methods: Vec<_> = run
+        .report()
+        .findings
+        .into_iter()
+        .map(|it| it.method)
+        .collect();
+    methods.sort();
+    methods
+}
+
+/// The client's methods that draw a finding, given these files in this order.
+fn reported(files: &[(&str, &str)]) -> Vec<String> {
+    let directory = scratch();
+    let paths: Vec<_> = files
+        .iter()
+        .map(|(name, text)| write(directory.path(), name, text))
+        .collect();
+    let run = run_with(
+        &paths.iter().map(PathBuf::as_path).collect::<Vec<_>>(),
+        true,
+    );
+    assert!(!run.stderr.contains("warning"), "{}", run.stderr);
+    methods(&run)
+}
+
+#[test]
+fn the_three_formats_say_the_same() {
+    let eea = "class lib/Store\nfallback\n Ljava/lang/String;\n L0java/lang/String;\n\
+               find\n (Ljava/lang/String;)Ljava/lang/String;\n (Ljava/lang/String;)L0java/lang/String;\n\
+               save\n (TT;[Ljava/lang/String;)V\n (T1T;[Ljava/lang/String;)V\n";
+    let xml = "<root>
+        <item name='lib.Store fallback'><annotation name='org.jetbrains.annotations.Nullable'/></item>
+        <item name='lib.Store java.lang.String find(java.lang.String)'>
+            <annotation name='org.jetbrains.annotations.Nullable'/></item>
+        <item name='lib.Store void save(T, java.lang.String...) 0'>
+            <annotation name='org.jetbrains.annotations.NotNull'/></item></root>";
+    assert_eq!(reported(&[]), WITH_NO_STUB);
+    for file in [
+        ("a.astub", ASTUB),
+        ("Store.eea", eea),
+        ("annotations.xml", xml),
+    ] {
+        assert_eq!(reported(&[file]), WITH_ASTUB, "{}", file.0);
+    }
+}
+
+#[test]
+fn entries_find_overloads_inner_constructors_type_arguments_and_subclasses() {
+    let stub = "package lib; import java.sql.Date;
+        class Store {
+            @Nullable String find(Date day);
+            List<@Nullable String> all();
+            class Cursor { Cursor(@NonNull String name); }
+            class Sparse { @Nullable String find(String key); }
+        }";
+    assert_eq!(
+        reported(&[("a.astub", stub)]),
+        [
+            "bySqlDate",
+            "cursor",
+            "declared",
+            "element",
+            "property",
+            "sparse"
+        ]
+    );
+}
+
+#[test]
+fn later_stubs_beat_earlier_ones_class_files_and_the_built_in_ones() {
+    let restated =
+        "package lib; class Store { @NonNull String find(String key); String declared(); }
+        package java.lang; class System { String getProperty(String key); }";
+    assert_eq!(
+        reported(&[("a.astub", ASTUB), ("b.astub", restated)]),
+        ["field", "save"]
+    );
+    assert_eq!(
+        reported(&[("b.astub", restated), ("a.astub", ASTUB)]),
+        ["byKey", "field", "save", "sparse"]
+    );
+    let for_another_check = "package lib; class Store { @Tainted String declared(); }";
+    assert_eq!(reported(&[("c.astub", for_another_check)]), WITH_NO_STUB);
+}
+
+#[test]
+fn stubs_stand_in_for_a_missing_library() {
+    let directory = scratch();
+    let stub = write(
+        directory.path(),
+        "a.astub",
+        format!("{ASTUB} class Store.Sparse extends Store<String> {{}}"),
+    );
+    let run = run_with(&[&stub], false);
+    assert_eq!(
+        methods(&run),
+        ["byKey", "field", "property", "save", "sparse"]
+    );
+    assert!(!run.stderr.contains("a.astub"), "{}", run.stderr);
+}
+
+#[test]
+fn encodings_directories_and_jars_give_the_same_result() {
+    let windows = format!("\u{feff}{}", ASTUB.replace('\n', "\r\n"));
+    let utf16: Vec<u8> = windows.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let jar = Zip::default().deflated("models/a.astub", ASTUB).bytes();
+    let directory = scratch();
+    let nested = write(directory.path(), "folder/deep/a.astub", ASTUB);
+    let files = [
+        ("marked.astub", windows.as_bytes()),
+        ("wide.astub", &utf16),
+        ("stubs.jar", &jar),
+    ];
+    let paths = files.map(|(name, content)| write(directory.path(), name, content));
+    for path in paths
+        .iter()
+        .map(PathBuf::as_path)
+        .chain(nested.ancestors().nth(2))
+    {
+        assert_eq!(
+            methods(&run_with(&[path], true)),
+            WITH_ASTUB,
+            "{}",
+            path.display()
+        );
+    }
+}
+
+#[test]
+fn a_bad_stub_stops_the_run_and_says_where() {
+    let directory = scratch();
+    let broken = write(
+        directory.path(),
+        "broken.astub",
+        "package lib;\nclass Store {\n  String find(String key)\n}",
+    );
+    let empty = write(directory.path(), "empty/readme.txt", "");
+    for (path, expected) in [
+        (
+            broken.as_path(),
+            "broken.astub:4:1: expected `;` or a body, found `}`",
+        ),
+        (&directory.path().join("gone.astub"), "gone.astub: "),
+        (empty.parent().unwrap(), "holds no .astub"),
+    ] {
+        let run = run_with(&[path], true);
+        assert!(run.status == 2 && run.stderr.contains(expected), "{run:?}");
+    }
+}
+
+#[test]
+fn an_entry_that_matches_nothing_is_a_warning_with_the_nearest_match() {
+    let text = "package lib;\nclass Store {\n String fnid(String key);\n String fallbak;\n}\nclass Stoer {}";
+    let directory = scratch();
+    let run = run_with(&[&write(directory.path(), "a.astub", text)], true);
+    for expected in [
+        "a.astub:3: `lib.Store` has no method `fnid(String)`; did you mean `find(String)`?",
+        "a.astub:4: `lib.Store` has no field `fallbak`; did you mean `fallback`?",
+        "a.astub:6: there is no class `lib.Stoer`; did you mean `lib.Store`?",
+    ] {
+        assert!(run.stderr.contains(expected), "{}", run.stderr);
+    }
+    assert_eq!(methods(&run), WITH_NO_STUB);
+}
+
+#[test]
+fn every_stub_in_the_checker_frameworks_jar_parses() {
+    let run = run_with(&[&maven::jar("stubs", "checker")], true);
+    assert_eq!(run.status, 1, "{}", run.stderr);
+    assert!(
+        run.stderr.contains(".astub:"),
+        "the jar's stubs were read: {}",
+        run.stderr
+    );
+}
+
+#[test]
+fn every_built_in_entry_names_a_real_member_of_the_jdk() {
+    let files = files(&project("jdk-stubs"))
+        .into_iter()
+        .map(|(name, _)| name);
+    let of_jdk = files.filter(|name| name.ends_with(".astub") && !name.contains('/'));
+    let paths: Vec<_> = of_jdk.map(|name| project("jdk-stubs").join(name)).collect();
+    let run = run_with(
+        &paths.iter().map(PathBuf::as_path).collect::<Vec<_>>(),
+        true,
+    );
+    assert!(
+        paths.len() > 5 && !run.stderr.contains(".astub"),
+        "{}",
+        run.stderr
+    );
+}
+
+#[test]
+fn precondition_helpers_are_known_without_their_jars() {
+    let helpers = Javac::jdk17().sources(&[
+        ("org/junit/Assert.java", "package org.junit; public class Assert {
+            public static native void assertNotNull(String message, Object value); public static native void fail(); }"),
+        ("org/springframework/util/StringUtils.java", "package org.springframework.util; public class StringUtils {
+            public static native boolean hasText(String text); }"),
+        ("com/google/common/base/Preconditions.java", "package com.google.common.base; public class Preconditions {
+            public static native void checkState(boolean condition, String template, int value); }"),
+    ]);
+    let classes = Javac::jdk17().classpath(&helpers).sources(&[("A.java", "class A {
+        int asserted() { String s = System.getenv(\"a\"); org.junit.Assert.assertNotNull(\"m\", s); return s.length(); }
+        int failed() { String s = System.getenv(\"a\"); if (s == null) org.junit.Assert.fail(); return s.length(); }
+        int tested() { String s = System.getenv(\"a\"); return org.springframework.util.StringUtils.hasText(s) ? s.length() : 0; }
+        int checked() { String s = System.getenv(\"a\"); com.google.common.base.Preconditions.checkState(s != null, \"%s\", 1); return s.length(); }
+        int swapped() { String s = System.getenv(\"a\"); org.junit.Assert.assertNotNull(s, \"m\"); return s.length(); }
+    }")]);
+    assert_eq!(check(&[&classes]).summary(), ["A.swapped null-dereference"]);
+}
