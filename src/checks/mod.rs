@@ -47,8 +47,11 @@ impl Visitor for Context<'_> {
 }
 
 /// The checks that need no summaries. Each checked method is shown here once, while it is lifted.
-fn check_method(cx: &Context, cfg: &Cfg, sites: &Sites) {
+fn check_method<'p>(cx: &Context<'p>, cfg: &Cfg<'p>, sites: &Sites) {
     overrides::check_method(cx, cfg, sites);
+    if let Err(cause) = flow::check_method(cx, cfg).and(init::check_method(cx, cfg)) {
+        cx.findings.skip(cfg.method.id(), cause);
+    }
 }
 
 /// The checks of one class as a whole, which lift what they need.

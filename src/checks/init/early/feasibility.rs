@@ -3,22 +3,26 @@
 use crate::bits::BitSet;
 use crate::ir::{BlockId, Cfg, Edge, Op};
 
+/// A normal edge that control can take.
+pub struct Way<'a> {
+    pub edge: &'a Edge,
+    /// Whether some input or environment makes the test go another way.
+    pub can_be_ruled_out: bool,
+}
+
 /// The paths through one invocation, with what its arguments rule out left out.
 pub struct Paths<'a> {
     cfg: &'a Cfg<'a>,
-    /// The normal edges that control can take.
-    open: Vec<&'a Edge>,
-    /// The blocks whose last test can be made to go either way.
-    free: BitSet,
+    open: Vec<Way<'a>>,
     /// The blocks from which not every path throws.
     goes_on: BitSet,
 }
 
 impl<'a> Paths<'a> {
-    pub fn new(cfg: &'a Cfg<'a>, open: Vec<&'a Edge>, free: BitSet) -> Self {
+    pub fn new(cfg: &'a Cfg<'a>, open: Vec<Way<'a>>) -> Self {
         let mut goes_on = BitSet::new(cfg.block_count());
         let mut has_way_on = goes_on.clone();
-        for edge in open.iter().filter(|edge| !edge.goes_back()) {
+        for Way { edge, .. } in open.iter().filter(|way| !way.edge.goes_back()) {
             has_way_on.insert(edge.from.index());
         }
         for block in cfg.blocks().filter(|it| !has_way_on.contains(it.index())) {
@@ -27,21 +31,17 @@ impl<'a> Paths<'a> {
             }
         }
         add_ancestors(&open, &mut goes_on);
-        Self {
-            cfg,
-            open,
-            free,
-            goes_on,
-        }
+        Self { cfg, open, goes_on }
     }
 
     /// Whether control gets to `site` with no handler on the way, and past no test that could turn
-    /// it aside for a reason that is not known. Checks that throw are taken to pass.
-    pub fn surely_reach(&self, site: BlockId) -> bool {
+    /// it aside for a reason that is not known. Checks that throw are taken to pass, and with
+    /// `may_choose` the input is taken to suit.
+    pub fn surely_reach(&self, site: BlockId, may_choose: bool) -> bool {
         let mut leads_there = BitSet::new(self.cfg.block_count());
         leads_there.insert(site.index());
         add_ancestors(&self.open, &mut leads_there);
-        let turns_aside = |edge: &&&Edge| {
+        let turns_aside = |Way { edge, .. }: &&Way| {
             edge.from != site
                 && leads_there.contains(edge.from.index())
                 && (edge.goes_back() || !leads_there.contains(edge.to.index()))
@@ -49,13 +49,13 @@ impl<'a> Paths<'a> {
         };
         let mut exits = self.open.iter().filter(turns_aside);
         leads_there.contains(BlockId::ENTRY.index())
-            && exits.all(|edge| self.free.contains(edge.from.index()))
+            && exits.all(|way| may_choose && way.can_be_ruled_out)
     }
 }
 
 /// Edges are in the order of their blocks, so one backward sweep covers all that go forward.
-fn add_ancestors(edges: &[&Edge], blocks: &mut BitSet) {
-    for edge in edges.iter().rev() {
+fn add_ancestors(ways: &[Way], blocks: &mut BitSet) {
+    for Way { edge, .. } in ways.iter().rev() {
         if !edge.goes_back() && blocks.contains(edge.to.index()) {
             blocks.insert(edge.from.index());
         }

@@ -2,10 +2,10 @@
 
 use super::calls::Arguments;
 use super::execution::{Execution, Fault, Outcome};
-use super::feasibility::{self, Paths};
+use super::feasibility::{self, Paths, Way};
 use super::state::{Closure, EarlyRead, Heap, Known, State};
 use super::uses::{self, Use};
-use crate::bits::BitSet;
+use crate::analyses::{Refinements, TypeTest};
 use crate::checks::init::is_initializer;
 use crate::classfile::{MethodHandle, access};
 use crate::dataflow::{Agreed, Analysis, Boundary, Flow, Lattice, run, solve};
@@ -63,15 +63,17 @@ impl<'a, 'p> Invocation<'a, 'p> {
             }
         })?;
         if let Some(heap) = exit.as_mut().and_then(|exit| exit.heap.as_mut()) {
-            let mut gaps = heap.unexpected.clone();
+            // Which paths of this method assign a field means nothing to its caller.
+            let mut gaps = self.heap.unset.clone();
             gaps.subtract(&heap.unset);
-            for field in gaps.iter().filter(|&field| !self.trusts_gap(field)) {
-                heap.unexpected.remove(field);
-            }
+            heap.unexpected.subtract(&gaps);
         }
         if !faults.is_empty() && cfg.block_count() > 1 {
             let paths = self.paths()?;
-            faults.retain(|&(inst, _)| paths.surely_reach(cfg.block_of(inst)));
+            // The test that leaves a field unassigned may be the one that guards its use.
+            faults.retain(|(inst, fault)| {
+                paths.surely_reach(cfg.block_of(*inst), fault.read.is_certain)
+            });
         }
         let never_returns = Outcome {
             heap: None,
@@ -142,44 +144,52 @@ impl<'a, 'p> Invocation<'a, 'p> {
         let (cfg, solution) = (self.cfg, solve(self, self.cfg)?);
         // Such a method is told nothing, so what it tests comes from the environment.
         let tests_environment = self.execution.subject.is_static && cfg.parameters().len() == 0;
-        let (mut open, mut free) = (Vec::new(), BitSet::new(cfg.block_count()));
+        let mut open = Vec::new();
         for block in cfg.blocks() {
             let Some(state) = solution.at_end(block) else {
                 continue;
             };
-            let normal = cfg
-                .successors(block)
-                .iter()
-                .filter(|it| !it.is_exceptional());
-            open.extend(
-                normal.filter(|it| self.edge(cfg, it, &mut state.clone()) == Flow::Continues),
-            );
-            if tests_environment
+            let is_free = tests_environment
                 || cfg.predecessors(block).any(Edge::goes_back)
                 || cfg
                     .last_inst(block)
-                    .is_some_and(|test| self.takes_input(test, &state))
+                    .is_some_and(|test| self.takes_input(test, &state));
+            for edge in cfg
+                .successors(block)
+                .iter()
+                .filter(|it| !it.is_exceptional())
             {
-                free.insert(block.index());
+                // An argument may well never be null, so the other way out of that test stays open.
+                let finds_null =
+                    |other| matches!(Refinements::test_on(cfg, other), Some((_, TypeTest::Null)));
+                let needs_null = !finds_null(edge) && cfg.successors(block).iter().any(finds_null);
+                if self.edge(cfg, edge, &mut state.clone()) == Flow::Continues {
+                    open.push(Way {
+                        edge,
+                        can_be_ruled_out: is_free && (tests_environment || !needs_null),
+                    });
+                }
             }
         }
-        Ok(Paths::new(cfg, open, free))
+        Ok(Paths::new(cfg, open))
     }
 
-    /// Whether an instruction works on the caller's input, and not on the subject.
+    /// Whether an instruction works on the caller's input, and otherwise only on constants.
     fn takes_input(&self, inst: Value, state: &State) -> bool {
         let mut known = self
             .cfg
             .operands(inst)
             .iter()
-            .filter_map(|&it| self.known(it, state));
-        known.clone().any(|it| it == Known::Input) && !known.any(|it| it.leads_to_subject(false))
+            .map(|&it| self.known(it, state));
+        known.clone().any(|it| it == Some(Known::Input))
+            && known.all(|it| matches!(it, Some(Known::Input | Known::Number(_) | Known::NonNull)))
     }
 
     /// Whether a field that only some paths have assigned can be relied on to be unassigned.
     fn trusts_gap(&self, field: usize) -> bool {
-        !self.heap.unset.contains(field)
-            || (is_initializer(self.cfg.method) && feasibility::has_independent_paths(self.cfg))
+        self.heap.unset.contains(field)
+            && is_initializer(self.cfg.method)
+            && feasibility::has_independent_paths(self.cfg)
     }
 
     #[inline]

@@ -58,7 +58,7 @@ pub fn report<'p>(
 /// A store that gives a field its proper value.
 struct Initializer {
     store: Step,
-    /// Where the computing of the value ends, or its `new` stands.
+    /// Where the computing of the value starts.
     value_offset: u16,
     is_literal: bool,
 }
@@ -110,6 +110,10 @@ impl Initializer {
         };
         run(&analysis, cfg, visit).ok()?;
         let &(store, value) = stores.first().filter(|_| is_always_assigned)?;
+        let is_store = |op: Op| matches!(op, Op::PutField(_) | Op::PutStatic(_) | Op::Store { .. });
+        let previous_store = cfg
+            .insts()
+            .rfind(|&(other, inst)| other < store && is_store(inst.op));
         let is_default = matches!(cfg[value].op, Op::Null | Op::Number(0));
         let is_update = derived.contains(value.index()) && !field.has(access::FINAL);
         (!is_default && !is_update).then(|| Self {
@@ -118,7 +122,7 @@ impl Initializer {
                 store,
                 format!("`{}` is assigned only later, here", field.name()),
             ),
-            value_offset: cfg[value].offset,
+            value_offset: previous_store.map_or(0, |(_, inst)| inst.offset),
             is_literal: matches!(cfg[value].op, Op::Number(_)),
         })
     }
