@@ -147,20 +147,19 @@ impl<'a> Block<'a> {
         let Palette { gutter, faint, .. } = self.palette;
         let margin = self.margin;
         let digits = self.finding.trace.len().to_string().len();
+        let mut last_quoted = None;
         for (number, step) in (1..).zip(&self.finding.trace) {
             let place = Place::of_step(self.finding, step);
-            let (message, frame) = (Printable(&step.message), place.frame());
-            write!(
-                out,
-                "{:margin$} {gutter}= {number:>digits$}.{gutter:#} {message}",
-                ""
-            )?;
-            writeln!(out, " {faint}at {}{faint:#}", Printable(&frame))?;
-            if let Some(line) = self.sources.line(place).filter(|_| !self.shows(place)) {
+            let (frame, message) = (place.frame(), Printable(&step.message));
+            write!(out, "{:margin$} {gutter}= {number:>digits$}.{gutter:#}", "")?;
+            writeln!(out, " {faint}{}:{faint:#} {message}", Printable(&frame))?;
+            let line = self.sources.line(place).filter(|_| !self.shows(place));
+            if let Some(line) = line.filter(|_| line != last_quoted) {
                 let indent = margin + digits + 7;
                 let code = line.trim_start().replace('\t', " ");
                 writeln!(out, "{:indent$}{faint}{}{faint:#}", "", Printable(&code))?;
             }
+            last_quoted = line;
         }
         Ok(())
     }

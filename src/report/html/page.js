@@ -46,13 +46,14 @@ function showTable(name, title, rows) {
   const headings = [title, "Errors", "Warnings", "Notes", ...(audited ? ["Methods", "Per 1,000"] : [])];
   table.append(element("tr", "", ...headings.map((heading) => element("th", "", heading))));
   for (const row of rows) {
-    const link = element("button", "", row.coordinates ?? row.key);
+    const link = element("button", "", row.coordinates ? row.key.split("/").at(-1) : row.key);
     link.title = printable(row.key);
     link.onclick = () => {
       filters[name].value = filters[name].value === row.key ? "" : row.key;
       applyFilters();
     };
     const cells = [element("td", "", link, row.skipped ? element("span", "error", " incomplete") : "")];
+    if (row.coordinates) cells[0].append(element("small", "faint", row.coordinates));
     for (const severity of SEVERITIES) {
       const count = row[severity + "s"];
       cells.push(element("td", count ? severity : "faint", number(count)));
@@ -75,7 +76,7 @@ function excerpt(rows) {
 
 function traceStep(step) {
   const source = step.source ? element("pre", "", element("span", "", step.source.replaceAll("\t", " "))) : "";
-  return element("li", "", ...withCode(step.message), element("span", "faint", " at " + step.frame), source);
+  return element("li", "", element("span", "faint", step.frame + ": "), ...withCode(step.message), source);
 }
 
 function findingBody(finding) {

@@ -45,7 +45,7 @@ warning[resource-leak]: `value11` can be null
 @0 | v2 = call v1.trim()
    | ^^^^^^^^^^^^^^^^^^^
 @4 | return v2
-   = 1. null is returned here at C.find(C.java:3)
+   = 1. C.find(C.java:3): null is returned here
 
 1 warning in 1 class (1 method).
 ";

@@ -71,7 +71,7 @@ fn ten_thousand_findings_can_be_paged_filtered_searched_and_opened() {
         "rule": [200, "2,500 of 10,000"],
         "severity": [200, "500 of 10,000"],
         "search": [1, "1 of 10,000"],
-        "trace": ["null is returned here at C.find(C.java:3)"],
+        "trace": ["C.find(C.java:3): null is returned here"],
     });
     assert_eq!(seen, expected);
 }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use super::Workspace;
 use crate::support::java::{annotations, join_paths};
-use crate::support::{Finding, Javac, Jdk, cached, files, maven, project, scratch, succeed, write};
+use crate::support::{Finding, Javac, Jdk, Run, cached, files, maven, project, scratch, write};
 
 const IMPORTS: &str = "import java.io.*; import java.util.*; import org.jspecify.annotations.*; import jarvet.qual.*;";
 
@@ -102,7 +102,9 @@ fn assemble<'a>(blocks: impl Iterator<Item = &'a Block>) -> PathBuf {
         for (index, code) in sources.iter().enumerate() {
             jasmin.arg(write(directory.path(), &format!("{index}.j"), code));
         }
-        succeed(&mut jasmin);
+        // Its exit status does not tell of syntax errors.
+        let run = Run::of(&mut jasmin);
+        assert_eq!(files(classes).len(), sources.len(), "{run:?}");
     })
 }
 
