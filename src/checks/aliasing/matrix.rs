@@ -167,7 +167,8 @@ impl Solver for AliasMatrix {
         change(self);
     }
 
+    /// Most updates touch a few rows only.
     fn weight(&self) -> usize {
-        self.rows.len()
+        self.rows.len().div_ceil(8)
     }
 }

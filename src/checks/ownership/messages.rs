@@ -125,7 +125,14 @@ impl Wording<'_> {
                     "a `@Pure` method calls {}, which is not pure",
                     callee(plan, inst)
                 ),
-                _ => format!("{it} {is} out of bounds for a `@Pure` method, but {change}"),
+                _ => {
+                    let modifies = if self.truth == Truth::Always {
+                        "modifies"
+                    } else {
+                        "may modify"
+                    };
+                    format!("a `@Pure` method {modifies} existing objects through {it}: {change}")
+                }
             },
             Fault::RepFieldOfAnother => {
                 format!("rep field `{member}` is stored through {it}, not through `this`")
@@ -188,7 +195,10 @@ pub fn name(plan: &Plan, inst: Value, subject: Subject) -> String {
         Op::Read { .. } => inst,
         _ => operand(plan, inst, subject).unwrap_or(inst),
     };
-    let name = cfg.describe(value, cfg[inst].offset);
+    let name = match cfg[value].op {
+        Op::Lambda(_) => "the lambda".to_owned(),
+        _ => cfg.describe(value, cfg[inst].offset),
+    };
     match subject {
         Subject::ElementOfOperand(_) => format!("an element of {name}"),
         _ => name,

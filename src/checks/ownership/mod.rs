@@ -4,6 +4,7 @@
 
 mod clusters;
 mod declarations;
+mod exposure;
 mod immutable;
 mod listing;
 mod messages;
@@ -33,10 +34,15 @@ const RULES: [Rule; 4] = [
 ];
 
 pub fn check_class(cx: &Context, class: &Class) {
-    if !cx.rules.contains_any(&RULES) || !uses_ownership(cx.contracts, cx.program.class(class.id)) {
-        return;
-    }
     let class = cx.program.class(class.id);
+    match uses_ownership(cx.contracts, class) {
+        true if cx.rules.contains_any(&RULES) => check_annotated(cx, class),
+        false if cx.rules.contains(Rule::OwnExposure) => exposure::check(cx, class),
+        _ => {}
+    }
+}
+
+fn check_annotated<'p>(cx: &Context<'p>, class: &'p Class) {
     declarations::check(cx, class);
     let (of_instances, of_statics) = (Layout::of(cx.contracts, class), Layout::default());
     let written = class

@@ -51,7 +51,7 @@ fn source(plan: &Plan, mut value: Value) -> Option<(Value, String)> {
         value = cfg.operands(value)[0];
     }
     let modifier = match typing[value].kind {
-        Kind::Ownerless | Kind::This => return None,
+        Kind::Ownerless | Kind::This | Kind::Fresh => return None,
         Kind::Any | Kind::Undecided if matches!(cfg[value].op, Op::Phi { .. }) => {
             return Some((
                 value,
@@ -62,7 +62,6 @@ fn source(plan: &Plan, mut value: Value) -> Option<(Value, String)> {
         Kind::Peer => "peer",
         Kind::Borrowed => "borrowed",
         Kind::Rep(_) => "rep",
-        Kind::Fresh => "fresh",
     };
     let name = match cfg[value].op {
         Op::Store { .. } => messages::target(plan, value, Subject::Instruction),

@@ -13,7 +13,7 @@ use std::marker::PhantomData;
 
 /// In units of `Solver::weight`. Past the first the method is skipped; past the second, the answer
 /// of the solver before stands.
-const MATRIX_BUDGET: usize = 1_000_000_000;
+const MATRIX_BUDGET: usize = 500_000_000;
 const SETS_BUDGET: usize = 20_000_000;
 /// The most rows that the matrices of all blocks may hold together.
 const MOST_ROWS: usize = 16_000_000;
