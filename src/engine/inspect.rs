@@ -5,9 +5,11 @@ use crate::analyses::{
     ConstantPropagation, Listing, LiveVariables, ReachingDefinitions, VariableTypes,
     VeryBusyExpressions,
 };
-use crate::checks::FieldAssignment;
+use crate::checks::{FieldAssignment, ownership};
+use crate::contracts::Contracts;
 use crate::ir::{self, LiftError};
 use crate::program::{Method, Program};
+use crate::stubs::Stubs;
 
 /// The analyses whose states `jarvet cfg` can show.
 #[derive(Clone, Copy, Debug, clap::ValueEnum)]
@@ -30,6 +32,8 @@ pub enum AnalysisName {
     /// The expressions that every path computes before it assigns one of their variables
     #[value(alias = "very-busy-expressions", alias = "very-busy")]
     Busy,
+    /// Which references share a cluster, and which are unusable
+    Ownership,
 }
 
 /// The listings of the methods that `pattern` names.
@@ -38,12 +42,14 @@ pub fn inspect(
     pattern: &str,
     analysis: Option<AnalysisName>,
 ) -> Result<Vec<Listing>, String> {
+    let stubs = Stubs::load(&request.stubs).map_err(|error| error.to_string())?;
     let program = super::load(request);
+    let contracts = Contracts::new(&program, &stubs, request.ignore_annotations);
     let methods = program
         .methods_named(pattern)
         .map_err(|cause| with_problems(&program, cause))?;
     let listings = methods.into_iter().map(|method| {
-        listing(&program, method, analysis).map_err(|cause| {
+        listing(&contracts, method, analysis).map_err(|cause| {
             let (class, name) = (method.class.dotted_name(), method.name());
             format!("cannot analyze `{class}#{name}`: {cause}")
         })
@@ -52,10 +58,11 @@ pub fn inspect(
 }
 
 fn listing<'p>(
-    program: &'p Program,
+    contracts: &'p Contracts<'p>,
     method: Method<'p>,
     analysis: Option<AnalysisName>,
 ) -> Result<Listing, LiftError> {
+    let program = contracts.program();
     let cfg = &match analysis {
         Some(AnalysisName::Live | AnalysisName::Busy) => ir::lift_with_reads(method)?,
         _ => ir::lift(method)?,
@@ -68,6 +75,7 @@ fn listing<'p>(
         Some(AnalysisName::Live) => Listing::of(&LiveVariables, cfg),
         Some(AnalysisName::Reaching) => Listing::of(&ReachingDefinitions::new(cfg), cfg),
         Some(AnalysisName::Busy) => Listing::of(&VeryBusyExpressions::new(cfg), cfg),
+        Some(AnalysisName::Ownership) => ownership::listing(contracts, method),
     }
 }
 

@@ -263,3 +263,24 @@ fn a_missing_class_draws_no_finding() {
     let report = check(&[&classes, &"--select", &"own", &"--classpath", &library]);
     assert_eq!(report.summary(), ["Client.call own-assign"; 3]);
 }
+
+#[test]
+fn cfg_shows_the_clusters() {
+    let listing = run(&[
+        &"cfg",
+        &solver_cases(),
+        &"--method=Node#sometimes",
+        &"--analysis=ownership",
+    ]);
+    assert_eq!(listing.status, 0, "{listing:?}");
+    assert!(
+        listing.stdout.contains("{v1 = unusable}"),
+        "{}",
+        listing.stdout
+    );
+    assert!(
+        listing.stdout.contains("{v1 ?= unusable}"),
+        "{}",
+        listing.stdout
+    );
+}
