@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::region::Region;
-use super::{inflate, jimage, limits, zip};
+use super::{inflate, jimage, layout, limits, zip};
 
 #[derive(Clone)]
 pub enum Store {
@@ -128,9 +128,10 @@ impl Container {
                 zip::stored_region(archive, entry.extent)
             }
             Store::Files(files) => Region::open(&files[entry.extent.offset as usize]),
-            _ => {
+            Store::Zip(outer) | Store::Image(outer) => {
+                let limit = limits::nested_archive_bytes(entry.extent.compressed.min(outer.len()));
                 let (container, entry) = (self.with(Vec::new()), *entry);
-                Region::produced(move || container.read(&entry, limits::NESTED_ARCHIVE_BYTES))
+                Region::produced(move || container.read(&entry, limit))
             }
         }
     }
@@ -141,13 +142,17 @@ impl Container {
             return Ok(allowance);
         };
         let (mut occupied, mut inflated) = (0u64, 0u64);
-        for Entry { extent, .. } in &self.entries {
+        for entry @ Entry { extent, .. } in &self.entries {
             let compressed = extent.compressed.min(region.len());
             occupied = occupied.saturating_add(compressed);
             if extent.encoding == Encoding::Deflated {
                 // An entry past its own limit is refused alone, when it is read.
                 let size = inflate::plausible_size(compressed, extent.size);
-                let cap = limits::ENTRY_BYTES.max(compressed * 20);
+                let cap = if size > limits::ENTRY_BYTES && layout::is_archive(self.path(entry)) {
+                    limits::nested_archive_bytes(compressed)
+                } else {
+                    limits::ENTRY_BYTES
+                };
                 inflated = inflated.saturating_add(size.min(cap));
             }
         }

@@ -31,7 +31,7 @@ fn is_class(path: &str) -> bool {
     has_extension(path.strip_suffix('/').unwrap_or(path), "class")
 }
 
-fn is_archive(path: &str) -> bool {
+pub fn is_archive(path: &str) -> bool {
     ["jar", "war", "ear", "aar", "jmod"]
         .iter()
         .any(|extension| has_extension(path, extension))

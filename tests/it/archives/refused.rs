@@ -106,12 +106,14 @@ fn entry_that_inflates_past_the_limit() {
 
 #[test]
 fn archive_that_inflates_past_the_limit() {
-    let mut bomb = Zip::default().deflated("0.class", vec![0; 20 * MIB]);
-    for number in 1..100 {
-        bomb.entries.push(bomb.entries[0].clone());
-        bomb = bomb.last(|entry| entry.name = format!("{number}.class").into());
+    for (extension, copies, size) in [("class", 100, 20 * MIB), ("jar", 6, 60 * MIB)] {
+        let mut bomb = Zip::default().deflated(format!("0.{extension}"), vec![0; size]);
+        for number in 1..copies {
+            bomb.entries.push(bomb.entries[0].clone());
+            bomb = bomb.last(|entry| entry.name = format!("{number}.{extension}").into());
+        }
+        assert_refused(&bomb.bytes(), "total inflated size");
     }
-    assert_refused(&bomb.bytes(), "total inflated size");
 }
 
 #[test]
