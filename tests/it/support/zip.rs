@@ -56,7 +56,7 @@ impl Zip {
 
     pub fn deflated(self, name: impl AsRef<[u8]>, content: impl AsRef<[u8]>) -> Zip {
         self.stored(name, content).last(|entry| {
-            let mut compressor = Compressor::new(CompressionLvl::fastest());
+            let mut compressor = Compressor::new(CompressionLvl::new(1).unwrap());
             let mut data = vec![0; compressor.deflate_compress_bound(entry.data.len())];
             let len = compressor.deflate_compress(&entry.data, &mut data).unwrap();
             data.truncate(len);
