@@ -10,7 +10,7 @@ use super::{
 use crate::classfile::access;
 use crate::contracts::{Clause, Condition, Effect, Nullness, Provenance, Purity};
 use crate::dataflow::{self, Flat, Lattice};
-use crate::ir::{Kind, LiftError, Op, Value};
+use crate::ir::{Kind, LiftError, Op, Tags, Value};
 use smallvec::SmallVec;
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -144,6 +144,10 @@ impl Observer<'_, '_, '_, '_> {
             Op::Return(_) => self.observe_return(inst, state),
             Op::ArrayStore(_) | Op::ArrayLoad(_) | Op::ArrayLength | Op::Lock | Op::Lambda(_) => {}
             _ => return,
+        }
+        // Kotlin's `!!` asserts an invariant; it does not pass a need on to callers.
+        if cfg[inst].tags.contains(Tags::GENERATED) {
+            return;
         }
         flow.open_constraints(inst, state, |constraint, demand, maybe| {
             let value = cfg.uncast(constraint.value);

@@ -185,9 +185,6 @@ fn clojure() {
         &"program",
     ];
     let classes = build(&jars, &sources("clojure"), &arguments);
-    for libraries in [&[][..], &jars] {
-        let report = analyze(&classes, libraries);
-        assert_eq!(report.summary(), [""; 0]);
-        assert!(report.stats.methods > 100, "{:?}", report.stats);
-    }
+    assert_only_marked("clojure", &classes, &[]);
+    assert_only_marked("clojure", &classes, &jars);
 }

@@ -16,11 +16,12 @@ pub(super) fn tag(cfg: &mut Cfg, code: &Code) {
         .collect();
     targets.sort_unstable();
     targets.dedup();
+    let mut bodies = Vec::new();
     for &target in targets.iter().take(MOST_HANDLERS) {
         let Some(body) = handler_body(code.bytes, target) else {
             continue;
         };
-        cfg.tag_offsets(&body, Tags::FINALLY);
+        bodies.push(body.clone());
         let ranges = code
             .handlers()
             .filter(|handler| handler.target == target)
@@ -32,11 +33,12 @@ pub(super) fn tag(cfg: &mut Cfg, code: &Code) {
         starts.dedup();
         for start in starts.into_iter().filter(|&start| start != body.start) {
             if let Some(copy) = copy_at(code.bytes, &body, start) {
-                cfg.tag_offsets(&copy, Tags::FINALLY);
+                bodies.push(copy.clone());
                 cfg.finally_copies.push((copy, body.start));
             }
         }
     }
+    cfg.tag_offsets(bodies, Tags::FINALLY);
 }
 
 /// What lies between storing the exception and loading it to throw it again.

@@ -16,7 +16,7 @@ use std::ops::Range;
 
 pub(super) fn tag(cfg: &mut Cfg, code: &Code) {
     let origin = cfg.class().origin();
-    cfg.is_generated = origin.is_generated || is_generated(cfg.method);
+    cfg.is_generated = origin.is_generated || is_generated(cfg.method, code, origin.language);
     if origin.language != Language::Java {
         languages::tag(cfg, origin.language);
     }
@@ -34,10 +34,26 @@ pub(super) fn tag(cfg: &mut Cfg, code: &Code) {
 /// Kotlin's overridable suspending functions.
 const USER_CODE: [&str; 4] = ["lambda$", "$lambda", "$anonfun$", "$suspendImpl"];
 
-fn is_generated(method: Method) -> bool {
-    let holds_user_code = || USER_CODE.iter().any(|mark| method.name().contains(mark));
+fn is_generated(method: Method, code: &Code, language: Language) -> bool {
+    let holds_user_code = || {
+        let name = method.name();
+        // An obfuscator renames lambda bodies; javac's other private additions start with `$`.
+        let is_renamed = language == Language::Java
+            && method.has(access::PRIVATE)
+            && !name.starts_with(['$', '<']);
+        is_renamed || USER_CODE.iter().any(|mark| name.contains(mark))
+    };
+    // Kotlin gives no lines to the members of data and value classes.
+    let has_no_source = || {
+        method
+            .class
+            .source_file()
+            .is_some_and(|file| file.ends_with(".kt"))
+            && code.attributes().get("LineNumberTable").is_none()
+    };
     method.has(access::BRIDGE)
         || (method.has(access::SYNTHETIC) && !holds_user_code())
+        || (language == Language::Kotlin && has_no_source())
         || method.class.marks_generated(method.attributes())
 }
 
@@ -46,13 +62,20 @@ impl Cfg<'_> {
         self.insts[value.index()].tags |= tags;
     }
 
-    fn tag_offsets(&mut self, offsets: &Range<u16>, tags: Tags) {
-        for inst in self
-            .insts
-            .iter_mut()
-            .filter(|inst| offsets.contains(&inst.offset))
-        {
-            inst.tags |= tags;
+    fn tag_offsets(&mut self, mut ranges: Vec<Range<u16>>, tags: Tags) {
+        if ranges.is_empty() {
+            return;
+        }
+        // With each end raised to the furthest so far, the last range to start decides.
+        ranges.sort_unstable_by_key(|range| range.start);
+        for index in 1..ranges.len() {
+            ranges[index].end = ranges[index].end.max(ranges[index - 1].end);
+        }
+        for inst in &mut self.insts {
+            let started = &ranges[..ranges.partition_point(|range| range.start <= inst.offset)];
+            if started.last().is_some_and(|range| inst.offset < range.end) {
+                inst.tags |= tags;
+            }
         }
     }
 

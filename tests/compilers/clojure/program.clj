@@ -39,3 +39,9 @@
   [(reify Runnable (run [_] (.length text)))
    (proxy [Object] [] (toString [] text))
    (lazy-seq (cons text nil))])
+
+(defn destructured [[^String left right] {:keys [size]}]
+  (+ (.length left) right size (first right)))
+
+(defn fault [^String key]
+  (.length (System/getProperty key))) ; // expect: null-dereference

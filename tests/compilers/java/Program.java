@@ -10,8 +10,8 @@ public class Program {
     private String name = "";
     private static final List<String> LOG = new ArrayList<>();
 
-    public int certain() {
-        String text = null;
+    public int certain(String text) {
+        if (text != null) return 0;
         return text.length(); // expect: null-dereference
     }
 

@@ -136,3 +136,18 @@ fun numbers(node: Node) = sequence {
 fun block(text: String): suspend (Int) -> Int = { extra -> pause(text).length + extra }
 
 fun fault(folder: File) = folder.list().size // expect: null-dereference
+
+fun assumed(key: String): String = System.getProperty(key) // expect: null-dereference
+
+class Connection {
+    private var socket: Node? = null
+
+    private fun send() = socket!!.label
+
+    fun open(node: Node?): String {
+        socket = node
+        return send()
+    }
+}
+
+fun outcome(result: kotlin.Result<String?>?) = result?.getOrThrow()?.length
