@@ -86,6 +86,22 @@ impl<'p> Contracts<'p> {
     ) -> Option<(Context, MethodDeclaration, Provenance)> {
         self.search(wanted.class, |entries| {
             let erased = || MethodDeclaration::of_descriptor(wanted.descriptor);
+            // An inner class's constructor takes the enclosing instance first, which a stub leaves out.
+            let outer = wanted
+                .class
+                .rsplit_once('$')
+                .map(|(outer, _)| outer)
+                .filter(|_| wanted.name == "<init>");
+            let after_outer = outer.and_then(|outer| {
+                Some(format!(
+                    "({}",
+                    wanted.descriptor.strip_prefix(&format!("(L{outer};"))?
+                ))
+            });
+            let fit = |owner, stub| {
+                let of = |descriptor| matching::method_fit(owner, stub, descriptor, erased);
+                of(wanted.descriptor).or_else(|| of(after_outer.as_deref()?))
+            };
             let named = entries
                 .iter()
                 .rev()
@@ -95,13 +111,7 @@ impl<'p> Contracts<'p> {
                     *stub.name == *wanted.name
                         && (wanted.name != "<init>" || *entry.class.name == *wanted.class)
                 })
-                .filter_map(|(entry, stub)| {
-                    Some((
-                        matching::method_fit(entry.class, stub, wanted.descriptor, erased)?,
-                        entry,
-                        stub,
-                    ))
-                })
+                .filter_map(|(entry, stub)| Some((fit(entry.class, stub)?, entry, stub)))
                 .collect();
             let &(best, _, strongest) = fitting.iter().max_by_key(|(fit, ..)| *fit)?;
             // With no class file, only the stub knows which types are variables.
@@ -109,7 +119,13 @@ impl<'p> Contracts<'p> {
             declaration
                 .type_parameters
                 .clone_from(&strongest.type_parameters);
-            let values = declaration.parameters.iter_mut().zip(&strongest.parameters);
+            declaration.written.start = declaration
+                .parameters
+                .len()
+                .saturating_sub(strongest.parameters.len());
+            let values = declaration.parameters[declaration.written.start..]
+                .iter_mut()
+                .zip(&strongest.parameters);
             for (real, written) in values.chain([(&mut declaration.result, &strongest.result)]) {
                 if real.ty.is_reference() && matches!(written.ty.kind, TypeKind::Variable(_)) {
                     real.ty.kind = written.ty.kind.clone();

@@ -210,7 +210,10 @@ fn written_parameters(
         _ if class.has(access::ENUM) => (2, 0),
         Some(nesting) if nesting.access & access::STATIC != 0 => (0, 0),
         Some(nesting) if nesting.outer.is_some() => {
-            (usize::from(starts_with(constructor, nesting.outer?)), 0)
+            // Scala's enclosing instance can have the type of the outer class's self type.
+            let has_outer = starts_with(constructor, nesting.outer?)
+                || in_signature.is_some_and(|length| length + 1 == count);
+            (usize::from(has_outer), 0)
         }
         Some(_) => {
             let captures = class

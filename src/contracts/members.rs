@@ -95,12 +95,14 @@ impl Shape<'_> {
         self.name == "equals" && self.descriptor == "(Ljava/lang/Object;)Z"
     }
 
-    /// A suspended Kotlin function is entered again with nulls for its arguments.
-    fn is_suspending(&self, context: &Context) -> bool {
+    /// A suspended Kotlin function is entered again with nulls for its arguments, and the annotations of one
+    /// with a mangled name describe a value class, not the value inside it.
+    fn is_misdescribed_by_kotlin(&self, context: &Context) -> bool {
         context.is_kotlin
-            && self
+            && (self
                 .descriptor
                 .ends_with("/Continuation;)Ljava/lang/Object;")
+                || self.name.contains('-'))
     }
 }
 
@@ -119,7 +121,7 @@ impl<'p> Contracts<'p> {
             provenance,
             ..MethodContract::UNSPECIFIED
         };
-        if shape.is_suspending(context) {
+        if shape.is_misdescribed_by_kotlin(context) {
             return contract;
         }
         let reading = Reading::new(

@@ -71,6 +71,56 @@ impl Sites {
         find(&self.functionals, lambda)
     }
 
+    /// Whether a value is a null, or has a type like `@Nullable T`. Any other value reaches a slot of type `T`
+    /// as a `T`, or through an unchecked cast that erasure has removed.
+    pub fn is_nullable_variable(&self, contracts: &Contracts, cfg: &Cfg, value: Value) -> bool {
+        let program = contracts.program;
+        let is_variable = |attributes: Attributes| {
+            attributes.text("Signature").is_some_and(|text| {
+                text.rsplit(')')
+                    .next()
+                    .is_some_and(|ty| ty.starts_with('T'))
+            })
+        };
+        let is_nullable = |value, declared| {
+            matches!(
+                self.result(value).unwrap_or(declared),
+                Nullness::Nullable | Nullness::RarelyNull | Nullness::Monotonic
+            )
+        };
+        let is_it = |value: Value| match cfg[value].op {
+            Op::Null => true,
+            Op::Parameter(number) => {
+                let parameter = usize::from(number).checked_sub(cfg.this().is_some().into());
+                let declared = || contracts.declaration(cfg.method).parameters.get(parameter?);
+                is_nullable(
+                    value,
+                    contracts.method(cfg.method.id()).argument(number.into()),
+                ) && declared().is_some_and(|it| matches!(it.ty.kind, TypeKind::Variable(_)))
+            }
+            Op::GetField(index) => {
+                (program.resolve_field(cfg.class(), index)).is_some_and(|field| {
+                    is_nullable(value, contracts.field(field.id()).nullness)
+                        && is_variable(field.attributes())
+                })
+            }
+            Op::Invoke(_, index) => {
+                (program.resolve_method(cfg.class(), index)).is_some_and(|method| {
+                    is_nullable(value, contracts.method(method.id()).result)
+                        && is_variable(method.attributes())
+                })
+            }
+            _ => false,
+        };
+        match cfg[cfg.uncast(value)].op {
+            Op::Phi { .. } => cfg
+                .operands(cfg.uncast(value))
+                .iter()
+                .any(|&operand| is_it(cfg.uncast(operand))),
+            _ => is_it(cfg.uncast(value)),
+        }
+    }
+
     pub fn mismatches(&self) -> &[Mismatch] {
         &self.mismatches
     }
@@ -186,12 +236,13 @@ impl<'p> Builder<'_, 'p> {
                 return;
             };
             resolver.is_transparent = is_variable && contracts.is_marked_above(callee);
-            self.flow(
-                call,
-                operand,
-                &resolver.value(parameter, Place::Parameter),
-                adds_nullness,
-            );
+            let slot = resolver.value(parameter, Place::Parameter);
+            // Code checked against an unannotated JDK freely puts nullable values in its collections, which
+            // hold them without complaint. Only a plain null is sure to be against the author's own type.
+            let is_lenient = is_platform(callee.class)
+                && slot.write != Nullness::Nullable
+                && cfg[cfg.uncast(cfg.operands(call)[operand])].op != Op::Null;
+            self.flow(call, operand, &slot, adds_nullness && !is_lenient);
         }
     }
 

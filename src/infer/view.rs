@@ -325,6 +325,21 @@ impl<'a, 'p> View<'a, 'p> {
     /// `call` is `self.call(constraint.inst)`.
     #[inline]
     pub fn demand(&self, constraint: &Constraint, call: Option<&Call>) -> Demand {
+        let contracts = self.knowledge.graph.contracts;
+        match self.slot_demand(constraint, call) {
+            Demand::Parametric
+                if !self
+                    .sites
+                    .is_nullable_variable(contracts, self.cfg, constraint.value) =>
+            {
+                Demand::Nothing
+            }
+            demand => demand,
+        }
+    }
+
+    #[inline]
+    fn slot_demand(&self, constraint: &Constraint, call: Option<&Call>) -> Demand {
         if constraint.slot == Slot::Object {
             return Demand::Dereference;
         }

@@ -10,10 +10,12 @@ use crate::contracts::{
     Clause, Condition, Effect, Expression, MethodContract, Nullness, Postcondition, Purity, Step,
 };
 use crate::infer::{Arguments, FieldFact, Place, Returns, Summary, Traits};
+use crate::ir::{self, Cfg, Op};
 use crate::program::{Field, Method};
 
 /// The known implementations of a method.
 struct Bodies<'a> {
+    own: &'a Summary,
     summaries: SmallVec<[&'a Summary; 2]>,
     /// Whether there can be no others.
     is_closed: bool,
@@ -47,9 +49,9 @@ impl Bodies<'_> {
         };
         if self.all(is_evidence) {
             Nullness::Nullable
-        } else if self
-            .returning()
-            .any(|it| it.returns >= Returns::RarelyNull || it.has(Traits::PARTLY_NULLABLE))
+        } else if self.all(|it| it.returns >= Returns::RarelyNull)
+            || self.own.returns == Returns::RarelyNull
+            || self.returning().any(|it| it.returns == Returns::Nullable)
         {
             Nullness::RarelyNull
         } else if self.all(|it| it.returns == Returns::NonNull) {
@@ -90,6 +92,7 @@ impl<'p> Api<'p> {
             summaries.push(self.inference.summary(method));
         }
         Bodies {
+            own: self.inference.summary(method),
             summaries,
             is_closed: targets.is_closed,
         }
@@ -138,10 +141,25 @@ impl<'p> Api<'p> {
         }
     }
 
-    /// Whether the method expects null for an argument that it may return.
-    pub(super) fn tests_poly_argument(&self, method: Method<'p>, number: usize) -> bool {
+    /// Whether the method is meant to take null for an argument that it may return. That it passes the
+    /// argument to a helper that tolerates null shows no such intent.
+    pub(super) fn expects_null(&self, method: Method<'p>, number: usize) -> bool {
+        let tests_it = |cfg: Cfg| {
+            let is_it = |value| cfg[cfg.uncast(value)].op == Op::Parameter(number as u16);
+            cfg.insts()
+                .any(|(test, inst)| match (inst.op, cfg.operands(test)) {
+                    (Op::Branch(_, Kind::Reference) | Op::InstanceOf(_), &[value]) => is_it(value),
+                    _ => false,
+                })
+        };
         self.contracts.method(method.id()).argument(number) == Nullness::Poly
-            || self.bodies(method).argument(number) == Nullness::Nullable
+            || (self.tolerates_null(method, number)
+                && method.has_code()
+                && ir::lift(method).is_ok_and(tests_it))
+    }
+
+    pub(super) fn tolerates_null(&self, method: Method<'p>, number: usize) -> bool {
+        self.bodies(method).argument(number) == Nullness::Nullable
     }
 
     fn add_behaviour(

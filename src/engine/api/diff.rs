@@ -148,8 +148,9 @@ impl Change<'_, '_> {
         {
             let accepted = match was.argument(number) {
                 Nullness::Nullable => true,
+                _ if was_declared.argument(number) == Nullness::Poly => true,
                 Nullness::Poly | Nullness::Unspecified => {
-                    self.old.tests_poly_argument(self.was, number) || self.ignored_null(number)
+                    self.old.tolerates_null(self.was, number) || self.ignored_null(number)
                 }
                 _ => false,
             };

@@ -97,7 +97,7 @@ fn entry<'a, 'p: 'a>(api: &Api<'p>, class: &'a str, method: Method<'p>) -> Entry
     let mut passes_null_on = false;
     let mut of_parameter = |(ty, number)| {
         let nullness = contract.argument(number);
-        let expects_null = nullness == Nullness::Poly && api.tests_poly_argument(method, number);
+        let expects_null = nullness == Nullness::Poly && api.expects_null(method, number);
         passes_null_on |= expects_null;
         (Kind::of(ty) == Kind::Reference).then(|| answer(nullness, expects_null))
     };

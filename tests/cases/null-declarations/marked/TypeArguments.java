@@ -42,6 +42,15 @@ public class TypeArguments {
             set(null); // expect: null-argument
         }
 
+        @SuppressWarnings("unchecked")
+        T uncheckedCast(@Nullable Object any) {
+            return (T) any;
+        }
+
+        T lessSure(@Nullable T maybe) {
+            return maybe; // expect: null-return
+        }
+
         T none() {
             return null; // expect: null-return
         }
