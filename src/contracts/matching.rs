@@ -2,7 +2,7 @@
 //! parameters, so a type can fit more or less closely, and the closest overload wins.
 
 use super::declaration::{self, MethodDeclaration};
-use crate::classfile::descriptor;
+use crate::classfile::{access, descriptor};
 use crate::program::{Class, Method, Program};
 use crate::stubs::{AnnotatedType, ClassStub, MethodStub, TypeKind, package_of};
 
@@ -23,9 +23,53 @@ pub(super) fn find_method<'p>(
     owner: &ClassStub,
     stub: &MethodStub,
 ) -> Option<Method<'p>> {
-    let named = class
-        .methods()
-        .filter(|method| method.name() == &*stub.name);
+    closest(
+        program,
+        class
+            .methods()
+            .filter(|method| method.name() == &*stub.name),
+        owner,
+        stub,
+    )
+}
+
+/// A class's methods sorted by name, for matching many entries.
+pub(super) struct MethodsByName<'p>(Vec<(&'p str, Method<'p>)>);
+
+impl<'p> MethodsByName<'p> {
+    pub(super) fn of(class: &'p Class) -> Self {
+        let mut methods: Vec<_> = class
+            .methods()
+            .map(|method| (method.name(), method))
+            .collect();
+        methods.sort_unstable_by_key(|&(name, _)| name);
+        Self(methods)
+    }
+
+    pub(super) fn find(
+        &self,
+        program: &Program,
+        owner: &ClassStub,
+        stub: &MethodStub,
+    ) -> Option<Method<'p>> {
+        let rest = &self.0[self.0.partition_point(|&(name, _)| name < &*stub.name)..];
+        closest(
+            program,
+            rest.iter()
+                .take_while(|&&(name, _)| name == &*stub.name)
+                .map(|&(_, method)| method),
+            owner,
+            stub,
+        )
+    }
+}
+
+fn closest<'p>(
+    program: &Program,
+    named: impl Iterator<Item = Method<'p>>,
+    owner: &ClassStub,
+    stub: &MethodStub,
+) -> Option<Method<'p>> {
     let fits = named.filter_map(|method| {
         let fit = match method.is_constructor() {
             true => constructor_fit(program, method, owner, stub),
@@ -37,7 +81,7 @@ pub(super) fn find_method<'p>(
         Some((
             (
                 fit?,
-                !method.has(crate::classfile::access::SYNTHETIC),
+                !method.has(access::SYNTHETIC),
                 std::cmp::Reverse(method.index),
             ),
             method,

@@ -220,8 +220,9 @@ impl<'p> Contracts<'p> {
             entries.reverse();
             let (mut method_stubs, mut restated) = (Vec::new(), Vec::new());
             for (entry, (format, owner)) in entries.iter().enumerate() {
+                let methods = matching::MethodsByName::of(class);
                 for (index, stub) in owner.methods.iter().enumerate() {
-                    match matching::find_method(self.program, class, owner, stub) {
+                    match methods.find(self.program, owner, stub) {
                         Some(method) => method_stubs.push((method.index, (entry, index))),
                         None if *format == Format::BuiltIn => {}
                         None => restated.extend(

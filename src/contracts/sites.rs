@@ -150,7 +150,13 @@ impl<'p> Builder<'_, 'p> {
         match cfg[inst].op {
             Op::ArrayLoad(Element::Reference) => self.read(inst),
             Op::ArrayStore(Element::Reference) => {
-                if let Some(element) = self.typing.type_of(cfg.operands(inst)[0]).component() {
+                let array = cfg.operands(inst)[0];
+                let ty = self
+                    .typing
+                    .local_type(array)
+                    .cloned()
+                    .unwrap_or_else(|| self.typing.type_of(array));
+                if let Some(element) = ty.component() {
                     self.flow(inst, 2, element, true);
                 }
             }
@@ -179,7 +185,7 @@ impl<'p> Builder<'_, 'p> {
                 self.flow(inst, 0, &self.typing.own_result(), false);
             }
             Op::Lambda(_) => {
-                if let Some(local) = self.typing.local_type(inst) {
+                if let Some(local) = self.typing.local_type(inst).cloned() {
                     self.expect_functional(inst, &local);
                 }
             }

@@ -5,6 +5,8 @@
 
 use std::rc::Rc;
 
+use foldhash::HashMap;
+
 use super::decode::{PathStep, Target, TypeAnnotation};
 use super::members::is_platform;
 use super::scope::Place;
@@ -24,6 +26,7 @@ pub(super) struct Typing<'a, 'p> {
     known: Vec<Option<Type>>,
     /// The nullness annotations inside the method's code.
     written: Vec<(TypeAnnotation, Nullness)>,
+    locals: HashMap<Value, Type>,
     depth: usize,
 }
 
@@ -36,13 +39,16 @@ impl<'a, 'p> Typing<'a, 'p> {
                 .nullness(&it.annotation)
                 .map(|nullness| (it, nullness))
         });
-        Self {
+        let mut typing = Self {
             contracts,
             cfg,
             known: Vec::new(),
             written: written.collect(),
+            locals: HashMap::default(),
             depth: 0,
-        }
+        };
+        typing.read_locals();
+        typing
     }
 
     pub(super) fn type_of(&mut self, value: Value) -> Type {
@@ -57,8 +63,10 @@ impl<'a, 'p> Typing<'a, 'p> {
         self.depth += 1;
         let mut ty = self.derive(value);
         self.depth -= 1;
-        if let Some(local) = self.local_type(value).filter(|_| !ty.has_nullable_part()) {
-            ty.form = local.form;
+        // A parameter is still read through its own name, with its own type.
+        let is_settled = ty.has_nullable_part() || matches!(self.cfg[value].op, Op::Parameter(_));
+        if let Some(local) = self.local_type(value).filter(|_| !is_settled) {
+            ty.form = local.form.clone();
         }
         self.known[value.index()] = Some(ty.clone());
         ty
@@ -362,30 +370,29 @@ impl<'a, 'p> Typing<'a, 'p> {
     }
 
     /// The type of an annotated local that the value is stored in.
-    pub(super) fn local_type(&self, value: Value) -> Option<Type> {
+    pub(super) fn local_type(&self, value: Value) -> Option<&Type> {
+        self.locals.get(&value)
+    }
+
+    fn read_locals(&mut self) {
         if !self
             .written
             .iter()
             .any(|(it, _)| matches!(it.target, Target::Local(_)) && !it.is_outermost())
         {
-            return None;
+            return;
         }
         let cfg = self.cfg;
-        // A value is stored right after it is made, or after an array's initializer.
-        let mut later = (value.index() + 1..cfg.value_count())
-            .take(MAX_DEPTH)
-            .map(Value::from_index);
-        let store = later.find(|&store| {
-            matches!(cfg[store].op, Op::Store { .. }) && cfg.operands(store) == [value]
-        })?;
-        let (Op::Store { slot, .. }, offset) = (cfg[store].op, cfg[store].offset) else {
-            return None;
-        };
-        if matches!(cfg[value].op, Op::Parameter(_)) {
-            return None;
+        for (store, inst) in cfg.insts() {
+            let Op::Store { slot, .. } = inst.op else {
+                continue;
+            };
+            let ty = self
+                .written_type(|target| target.is_local_stored_at(cfg.method, slot, inst.offset));
+            if ty.form != Form::Unknown {
+                self.locals.entry(cfg.operands(store)[0]).or_insert(ty);
+            }
         }
-        let ty = self.written_type(|target| target.is_local_stored_at(cfg.method, slot, offset));
-        (ty.form != Form::Unknown).then_some(ty)
     }
 
     /// As much of a type as the paths of its annotations reveal.

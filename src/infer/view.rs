@@ -1,6 +1,7 @@
 //! One method together with what is known of everything it uses. The nullness dataflow and the
 //! path search both read slots' qualifiers from here.
 
+use super::collections::CollectionCall;
 use super::constraints::{Constraint, Slot};
 use super::graph::{Callee, FieldInfo, Graph, Links, Node};
 use super::schedule::Facts;
@@ -167,6 +168,10 @@ impl<'a, 'p: 'a> Call<'a, 'p> {
             Returns::Never | Returns::NonNull if !self.is_exact => Returns::Unknown,
             // An overridable `return null` is there to be overridden.
             Returns::Nullable if !self.is_exact && self.summary.has(Traits::ALWAYS_NULL) => {
+                Returns::Unknown
+            }
+            // `computeIfAbsent` and `merge` give null only if the caller's function does.
+            Returns::RarelyNull if self.callee.collection == Some(CollectionCall::Put) => {
                 Returns::Unknown
             }
             returns => returns,

@@ -1,11 +1,13 @@
-//! The stubs inside the binary. A file is parsed when a class of one of its packages is first asked for.
+//! The stubs inside the binary. A run uses few of their classes, so each is parsed when first asked for.
+//!
+//! To be found without parsing, a `package` and a top-level class with its annotations must each start a
+//! line, and the imports must come first.
 
 use std::sync::{LazyLock, OnceLock};
 
 use foldhash::HashMap;
-use smallvec::SmallVec;
 
-use super::{Format, Source, astub};
+use super::{Format, Source, astub, package_of};
 
 macro_rules! files {
     ($($name:literal),* $(,)?) => {
@@ -41,50 +43,118 @@ const FILES: &[(&str, &str)] = &files![
     "resources/util.astub",
 ];
 
-static PARSED: [OnceLock<Source>; FILES.len()] = [const { OnceLock::new() }; FILES.len()];
+/// What one file says after one `package` line.
+struct Section {
+    file: &'static str,
+    imports: &'static str,
+    /// From the `package` line on.
+    text: &'static str,
+    classes: OnceLock<Vec<Piece>>,
+}
 
-/// Indexes into [`FILES`] by internal package name.
-static BY_PACKAGE: LazyLock<HashMap<String, SmallVec<[usize; 2]>>> = LazyLock::new(|| {
-    let mut index: HashMap<_, SmallVec<_>> = HashMap::default();
-    for (file, (_, text)) in FILES.iter().enumerate() {
-        for package in declared_packages(text) {
-            let files = index.entry(package.replace('.', "/")).or_default();
-            if files.last() != Some(&file) {
-                files.push(file);
-            }
+/// A top-level class with the classes inside it.
+struct Piece {
+    outermost: &'static str,
+    text: &'static str,
+    parsed: OnceLock<Source>,
+}
+
+/// By internal package name.
+static SECTIONS: LazyLock<HashMap<String, Vec<Section>>> = LazyLock::new(|| {
+    let mut sections: HashMap<_, Vec<_>> = HashMap::default();
+    for &(file, whole) in FILES {
+        let starts: Vec<usize> = memchr::memmem::find_iter(whole.as_bytes(), "\npackage ")
+            .map(|at| at + 1)
+            .collect();
+        for text in slices(whole, &starts) {
+            let package = text["package ".len()..]
+                .split(';')
+                .next()
+                .unwrap_or_default();
+            let section = Section {
+                file,
+                imports: &whole[..starts[0]],
+                text,
+                classes: OnceLock::new(),
+            };
+            sections
+                .entry(package.replace('.', "/"))
+                .or_default()
+                .push(section);
         }
     }
-    index
+    sections
 });
 
-/// Finds the packages without parsing, which needs each `package` to start its line.
-fn declared_packages(text: &str) -> impl Iterator<Item = &str> {
-    const KEYWORD: &str = "package ";
-    memchr::memmem::find_iter(text.as_bytes(), KEYWORD)
-        .filter(|&start| start == 0 || text.as_bytes()[start - 1] == b'\n')
-        .filter_map(|start| text[start + KEYWORD.len()..].split(';').next())
+/// From each start to the next.
+fn slices<'t>(text: &'t str, starts: &[usize]) -> impl Iterator<Item = &'t str> {
+    let ends = starts.iter().skip(1).copied().chain([text.len()]);
+    starts
+        .iter()
+        .zip(ends)
+        .map(|(&start, end)| &text[start..end])
 }
 
-fn parsed(file: usize) -> &'static Source {
-    PARSED[file].get_or_init(|| {
-        let (name, text) = FILES[file];
-        let file = astub::parse(text).unwrap_or_else(|error| panic!("built-in {name}: {error:?}"));
-        Source::new(name.to_owned(), Format::BuiltIn, file)
-    })
+/// The outermost name of the class that the text starts to declare.
+fn declared_class(text: &str) -> Option<&str> {
+    let line = text
+        .starts_with(|first: char| first == '@' || first.is_alphabetic())
+        .then(|| text.lines().next())??;
+    let mut words = line
+        .split(' ')
+        .skip_while(|word| !matches!(*word, "class" | "interface" | "enum"));
+    words.nth(1)?.split(['.', '$', '<']).next()
 }
 
-/// The built-in files that say something about a package.
-pub fn sources(package: &str) -> impl Iterator<Item = &'static Source> + use<> {
-    LazyLock::force(&BY_PACKAGE)
+impl Section {
+    fn classes(&self) -> &[Piece] {
+        self.classes.get_or_init(|| {
+            let lines = memchr::memchr_iter(b'\n', self.text.as_bytes()).map(|at| at + 1);
+            let starts: Vec<usize> = lines
+                .filter(|&at| declared_class(&self.text[at..]).is_some())
+                .collect();
+            let piece = |text| {
+                Some(Piece {
+                    outermost: declared_class(text)?,
+                    text,
+                    parsed: OnceLock::new(),
+                })
+            };
+            slices(self.text, &starts).filter_map(piece).collect()
+        })
+    }
+
+    fn parse(&self, piece: &Piece) -> Source {
+        let package = self.text.lines().next().unwrap_or_default();
+        let parsed = astub::parse(&[self.imports, package, "\n", piece.text].concat());
+        let file = parsed.unwrap_or_else(|error| {
+            panic!(
+                "{} in the built-in {}: {}",
+                piece.outermost, self.file, error.message
+            )
+        });
+        Source::new(self.file.to_owned(), Format::BuiltIn, file)
+    }
+}
+
+/// The built-in stubs that may describe the class with this internal name.
+pub fn sources(class: &str) -> impl Iterator<Item = &'static Source> {
+    let package = package_of(class);
+    LazyLock::force(&SECTIONS)
         .get(package)
         .into_iter()
         .flatten()
-        .map(|&file| parsed(file))
-}
-
-#[cfg(test)]
-pub fn all() -> impl Iterator<Item = &'static Source> {
-    (0..FILES.len()).map(parsed)
+        .flat_map(move |section| {
+            let outermost = class[package.len()..]
+                .trim_start_matches('/')
+                .split('$')
+                .next();
+            let pieces = section
+                .classes()
+                .iter()
+                .filter(move |piece| Some(piece.outermost) == outermost);
+            pieces.map(|piece| piece.parsed.get_or_init(|| section.parse(piece)))
+        })
 }
 
 #[cfg(test)]
@@ -92,16 +162,33 @@ mod tests {
     use std::path::Path;
 
     use super::FILES;
-    use crate::stubs::{Stubs, load};
+    use crate::stubs::{ClassStub, Stubs, astub, load};
 
     #[test]
-    fn every_class_is_found_through_its_package() {
+    fn each_class_reads_alone_as_it_does_in_its_file() {
+        let content = |class: &ClassStub| {
+            let methods = class
+                .methods
+                .iter()
+                .map(|it| (it.result.clone(), it.parameters.clone()));
+            (
+                class.annotations.clone(),
+                class.fields.len(),
+                methods.collect::<Vec<_>>(),
+            )
+        };
         let stubs = Stubs::default();
-        for class in super::all().flat_map(|source| &source.classes) {
-            let found = stubs
-                .class(&class.name)
-                .any(|entry| std::ptr::eq(entry.class, class));
-            assert!(found, "{}", class.name);
+        for (name, text) in FILES {
+            for class in astub::parse(text).unwrap().classes {
+                let mut entries = stubs
+                    .class(&class.name)
+                    .filter(|entry| entry.source.name == *name);
+                assert!(
+                    entries.any(|entry| content(entry.class) == content(&class)),
+                    "{name}: {}",
+                    class.name
+                );
+            }
         }
     }
 

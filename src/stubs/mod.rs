@@ -122,7 +122,7 @@ impl Stubs {
 
     /// The entries for the class with this internal name, strongest first.
     pub fn class<'a>(&'a self, name: &str) -> impl Iterator<Item = ClassEntry<'a>> {
-        let built_in = builtin::sources(package_of(name)).map(|source| -> &'a Source { source });
+        let built_in = builtin::sources(name).map(|source| -> &'a Source { source });
         self.user_sources_of(name)
             .chain(built_in)
             .flat_map(move |source| source.class(name))
