@@ -37,8 +37,14 @@ fn is_plumbing(cfg: &Cfg, language: Language, value: Value) -> bool {
     }
     let callee = || cfg.member(value).unwrap_or_default();
     match (language, cfg[value].op) {
-        // The annotations of a value class describe the box, not the value inside it.
-        (Language::Kotlin, Op::Invoke(..)) => callee().name == "unbox-impl",
+        // Kotlin has proved these safe by types that the bytecode has lost: those of variables,
+        // type arguments, suspending functions and the insides of value classes.
+        (Language::Kotlin, Op::Phi { .. }) => true,
+        (Language::Kotlin, Op::Invoke(..) | Op::GetField(_)) => {
+            let member = callee();
+            let is_erased = member.descriptor.ends_with("Ljava/lang/Object;");
+            (is_erased && !member.class.starts_with("java")) || member.name == "unbox-impl"
+        }
         // `?.` and `?:` merge on the stack, and are then tested by a call that cannot be followed.
         (Language::Groovy, Op::Phi { slot }) => slot.is_none(),
         // Macros are built of `nil`, and most of the runtime returns it for "nothing here". What

@@ -93,7 +93,7 @@ fn guarded_close(cfg: &Cfg, block: BlockId) -> Option<(Value, Value)> {
     let fall_through = |&block: &BlockId| {
         cfg.successors(block)
             .iter()
-            .find(|edge| edge.kind == EdgeKind::Branch(false))
+            .find(|edge| matches!(edge.kind, EdgeKind::Branch(false) | EdgeKind::Next))
             .map(|edge| edge.to)
     };
     let blocks = std::iter::successors(fall_through(&block), fall_through).take(NEARBY);
