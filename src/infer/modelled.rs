@@ -37,7 +37,7 @@ impl Summary {
         if !self.has(Traits::NULL_ONLY_FROM_ARGUMENTS) {
             self.null_sources = Arguments::default();
         }
-        (self.may_require, self.tests, self.writes) = Default::default();
+        (self.rejects, self.may_require, self.tests, self.writes) = Default::default();
         self.set_details(self.clauses().to_vec(), Vec::new());
         self
     }

@@ -1,16 +1,14 @@
 //! Reads a method's summary off its nullness solution: the constraints that a parameter or a field
 //! has to meet become what callers must supply, and the states at its returns what they may expect.
 
-use super::constraints::Slot;
+use super::constraints::{Slot, constraints};
 use super::nullness::{Base, Maybe, NullFlow, State, Step};
 use super::view::{Demand, View};
-use super::{
-    Arguments, FieldFact, FieldSet, Place, Returns, Summary, Traits, guards, initializers,
-};
+use super::{FieldFact, FieldSet, Place, Returns, Summary, Traits, guards, initializers};
 use crate::classfile::access;
 use crate::contracts::{Clause, Condition, Effect, Nullness, Provenance, Purity};
 use crate::dataflow::{self, Flat, Lattice};
-use crate::ir::{Kind, LiftError, Op, Tags, Value};
+use crate::ir::{Comparison, Edge, EdgeKind, Kind, LiftError, Op, Tags, Value};
 use smallvec::SmallVec;
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -281,6 +279,23 @@ impl Observer<'_, '_, '_, '_> {
                 self.note_test(cfg.uncast(value));
             }
         }
+        for argument in call.summary.tests.iter().filter(|_| self.counts_uses) {
+            let Some(&value) = cfg.operands(inst).get(argument) else {
+                continue;
+            };
+            let (maybe, is_passed_on) = (
+                flow.get(state, value),
+                matches!(cfg[cfg.uncast(value)].op, Op::Parameter(_)),
+            );
+            if maybe.intersects(Maybe::EVIDENCE)
+                || (maybe.contains(Maybe::NULL) && is_passed_on && cfg.method.is_exported())
+            {
+                flow.view
+                    .knowledge
+                    .graph
+                    .doubt_argument(call.node, argument);
+            }
+        }
         self.note_read(inst, state);
         flow.open_field_needs(inst, state, |path, always, maybe| {
             if maybe.contains(Maybe::SUSPECT) {
@@ -384,7 +399,7 @@ impl Observer<'_, '_, '_, '_> {
     fn read_parameters(&mut self, exit: &State, clauses: &mut Vec<Clause>) {
         let (view, cfg) = (self.flow.view, self.flow.view.cfg);
         let receivers = usize::from(cfg.this().is_some());
-        let mut rejects_explicitly = Arguments::default();
+
         for parameter in cfg.parameters().skip(receivers) {
             let (number, maybe) = (parameter.index(), exit.registers[parameter.index()]);
             if cfg[parameter].kind == Kind::Reference
@@ -393,15 +408,24 @@ impl Observer<'_, '_, '_, '_> {
                 if !maybe.contains(Maybe::NULL) {
                     self.summary.fails_on_null.insert(number);
                 }
-                if !maybe.contains(Maybe::NULL | Maybe::UNREQUIRED) {
+                if !maybe.contains(Maybe::NULL | Maybe::UNREQUIRED)
+                    && !self.reports_null_as_an_outcome(parameter)
+                {
                     self.summary.requires.insert(number);
                     self.summary.may_require.insert(number);
                 }
                 if !maybe.contains(Maybe::NULL)
                     && maybe.contains(Maybe::UNDEREFERENCED)
-                    && self.is_only_checked(parameter)
+                    && self.is_rejected(parameter)
                 {
-                    rejects_explicitly.insert(number);
+                    self.summary.rejects.insert(number);
+                }
+                // Such as a helper that rethrows the exception that it is given, if it is given one.
+                if let (Some(false), Ok(argument)) = (maybe.truth(), number.try_into()) {
+                    clauses.push(Clause {
+                        conditions: vec![(argument, Condition::NonNull)],
+                        effect: Effect::Fails,
+                    });
                 }
             } else if let (Kind::Int, Some(truth), Ok(argument)) =
                 (cfg[parameter].kind, maybe.truth(), number.try_into())
@@ -420,6 +444,7 @@ impl Observer<'_, '_, '_, '_> {
                 });
             }
         }
+        let rejects_explicitly = self.summary.rejects;
         if !rejects_explicitly.is_empty()
             && !self.summary.has(Traits::IMPURE)
             && rejects_explicitly == self.summary.fails_on_null
@@ -442,17 +467,73 @@ impl Observer<'_, '_, '_, '_> {
         }
     }
 
-    /// Whether the method tests the parameter itself, or hands it to a guard.
-    fn is_only_checked(&self, parameter: Value) -> bool {
-        let (view, cfg) = (self.flow.view, self.flow.view.cfg);
-        let is_guarded = |inst: Value| {
-            let mut uses = super::constraints::constraints(cfg, inst)
-                .filter(|constraint| constraint.value == parameter);
-            uses.any(|constraint| view.demand(&constraint, self.flow.call(inst)) == Demand::Guard)
+    /// Whether the method answers null with an exception of its own, such as "file not found", as
+    /// opposed to one that says that the caller has made a mistake.
+    fn reports_null_as_an_outcome(&self, parameter: Value) -> bool {
+        const MISTAKES: [&str; 3] = [
+            "java/lang/NullPointerException",
+            "java/lang/IllegalArgumentException",
+            "java/lang/AssertionError",
+        ];
+        let (cfg, program) = (self.flow.view.cfg, self.flow.view.knowledge.graph.program);
+        let test = || {
+            cfg.blocks().find(|&block| {
+                cfg.last_inst(block)
+                    .and_then(|last| self.flow.tested_for_null(last))
+                    == Some(parameter)
+            })
         };
-        !self.summary.has(Traits::IMPURE)
-            && (self.summary.tests.contains(parameter.index())
-                || cfg.insts().any(|(inst, _)| is_guarded(inst)))
+        let Some(block) = self
+            .summary
+            .tests
+            .contains(parameter.index())
+            .then(test)
+            .flatten()
+        else {
+            return false;
+        };
+        let is_null_edge = |edge: &&Edge| matches!((cfg.last_inst(block).map(|last| cfg[last].op), edge.kind), (Some(Op::Branch(comparison, _)), EdgeKind::Branch(outcome)) if (comparison == Comparison::Equal) == outcome);
+        let mut when_null = cfg
+            .successors(block)
+            .iter()
+            .filter(is_null_edge)
+            .flat_map(|edge| cfg.block_insts(edge.to));
+        when_null
+            .find_map(|inst| {
+                if let Op::New(class) = cfg[inst].op {
+                    program.resolve_class(cfg.class(), class)
+                } else {
+                    None
+                }
+            })
+            .is_some_and(|thrown| {
+                program.inherits(thrown, "java/lang/Throwable")
+                    && !MISTAKES
+                        .iter()
+                        .any(|mistake| program.inherits(thrown, mistake))
+            })
+    }
+
+    /// Whether the method tests the parameter itself, or first hands it to a callee that does.
+    fn is_rejected(&self, parameter: Value) -> bool {
+        let (view, cfg) = (self.flow.view, self.flow.view.cfg);
+        let mut uses = cfg
+            .insts()
+            .flat_map(|(inst, _)| constraints(cfg, inst))
+            .filter(|constraint| constraint.value == parameter);
+        self.summary.tests.contains(parameter.index())
+            || uses.find_map(|constraint| {
+                let call = self.flow.call(constraint.inst);
+                match view.demand(&constraint, call) {
+                    Demand::Nothing | Demand::Sometimes => None,
+                    demand => Some(
+                        demand == Demand::Guard
+                            || call.is_some_and(|call| {
+                                call.summary.rejects.contains(constraint.operand)
+                            }),
+                    ),
+                }
+            }) == Some(true)
     }
 
     fn read_paths(&mut self, exit: &State) {
@@ -470,7 +551,8 @@ impl Observer<'_, '_, '_, '_> {
                 .register
                 .filter(|&value| known.is_changed && matches!(cfg[value].op, Op::Parameter(_)));
             let fact = match assigned.and_then(|value| value.index().try_into().ok()) {
-                _ if known.is_cleared => FieldFact::Cleared,
+                // A constructor's null is only the field's first value.
+                _ if known.is_cleared && !cfg.method.name().starts_with('<') => FieldFact::Cleared,
                 _ if is_ensured && is_null_expected => FieldFact::Ensured,
                 Some(argument) if !is_ensured => FieldFact::Assigned(argument),
                 _ => continue,

@@ -144,6 +144,8 @@ pub struct Summary {
     pub requires: Arguments,
     /// Those of `requires` for which null is certain to throw.
     pub fails_on_null: Arguments,
+    /// Those of `fails_on_null` that it tests, and answers with an exception of its choosing.
+    pub rejects: Arguments,
     /// Arguments that some path uses as objects, untested.
     pub may_require: Arguments,
     /// Arguments that it tests for null.
@@ -175,6 +177,7 @@ impl Summary {
             null_sources: none,
             requires: none,
             fails_on_null: none,
+            rejects: none,
             may_require: none,
             tests: none,
             writes: FieldSet(0),
@@ -247,6 +250,7 @@ impl Summary {
         self.null_sources.0 |= other.null_sources.0;
         self.requires.0 &= other.requires.0;
         self.fails_on_null.0 &= other.fails_on_null.0;
+        self.rejects.0 |= other.rejects.0;
         self.may_require.0 &= other.may_require.0;
         self.tests.0 |= other.tests.0;
         let clauses = self

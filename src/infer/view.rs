@@ -327,6 +327,28 @@ impl<'a, 'p> View<'a, 'p> {
             })
     }
 
+    /// `declared_value` for a call.
+    #[inline]
+    pub fn declared_result(&self, inst: Value, call: &Call) -> Nullness {
+        let is_documented = call.contract.result == Nullness::Nullable
+            && call.contract.provenance == Provenance::BuiltIn;
+        match self.declared_value(inst, call.contract.result) {
+            Nullness::Nullable
+                if is_documented && super::jdk::is_sure_to_succeed(self.cfg, inst) =>
+            {
+                Nullness::RarelyNull
+            }
+            // The author vouches for a result of the caller's type, whatever the code behind it does.
+            Nullness::Unspecified
+                if call.contract.result == Nullness::Parametric
+                    && call.contract.provenance == Provenance::Declared =>
+            {
+                Nullness::RarelyNull
+            }
+            declared => declared,
+        }
+    }
+
     /// `call` is `self.call(constraint.inst)`.
     #[inline]
     pub fn demand(&self, constraint: &Constraint, call: Option<&Call>) -> Demand {

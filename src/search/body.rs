@@ -3,7 +3,7 @@
 use crate::bits::BitSet;
 use crate::contracts::{Contracts, Sites};
 use crate::dataflow::{self, Analysis, Boundary, Direction, Flow, Must};
-use crate::ir::{self, BlockId, Cfg, Edge, Kind, LiftError, Op, Value};
+use crate::ir::{self, BlockId, Cfg, Edge, EdgeKind, Kind, LiftError, Op, Value};
 use crate::program::{Method, MethodId};
 use foldhash::HashMap;
 use std::cell::OnceCell;
@@ -74,6 +74,48 @@ impl<'p> Body<'p> {
     pub(super) fn rejoins_at(&self, fork: BlockId, block: BlockId) -> bool {
         self.later_blocks(fork)
             .is_some_and(|later| later.contains(block.index()))
+    }
+
+    /// The head of the loop whose test is in this block, if it is at the top of one.
+    pub(super) fn loop_head(&self, test: BlockId) -> Option<BlockId> {
+        const LONGEST_TEST: usize = 8;
+        let sole_predecessor = |&block: &BlockId| {
+            let mut edges = self.cfg.predecessors(block);
+            edges
+                .next()
+                .filter(|edge| edges.next().is_none() && edge.kind == EdgeKind::Next)
+                .map(|edge| edge.from)
+        };
+        let head = std::iter::successors(Some(test), sole_predecessor)
+            .take(LONGEST_TEST)
+            .last()?;
+        self.cfg
+            .predecessors(head)
+            .any(Edge::goes_back)
+            .then_some(head)
+    }
+
+    /// Whether an edge leaves the loop that its branch is the test of.
+    pub(super) fn ends_loop(&self, edge: &Edge) -> bool {
+        let Some(head) = self
+            .cfg
+            .has_loops
+            .then(|| self.loop_head(edge.from))
+            .flatten()
+        else {
+            return false;
+        };
+        let (mut seen, mut pending) = (BitSet::new(self.cfg.block_count()), vec![edge.to]);
+
+        while let Some(block) = pending.pop() {
+            if block == head {
+                return false;
+            }
+            if block > head && seen.insert(block.index()) {
+                pending.extend(self.cfg.successors(block).iter().map(|next| next.to));
+            }
+        }
+        true
     }
 
     pub(super) fn can_return(&self, block: BlockId) -> bool {

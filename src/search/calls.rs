@@ -1,6 +1,7 @@
 //! A call that the search does not enter: its contract and its summary stand in for it.
 
-use super::facts::{Feasible, Infeasible, Key, Origin, Shape, Term};
+use super::decisions::Origin;
+use super::facts::{Feasible, Infeasible, Key, Shape, Term};
 use super::path::{Happening, Path, Source};
 use super::values::digest;
 use crate::classfile::descriptor;
@@ -85,9 +86,7 @@ impl<'a, 'p> Path<'a, 'p> {
     ) -> Feasible {
         // An override might behave otherwise, but only strict mode goes by that.
         let is_trusted = call.is_exact || !self.knowledge.settings.strict;
-        if call.summary.returns == Returns::Never
-            && (call.is_exact || (is_trusted && view.cfg[inst].kind == Kind::Void))
-        {
+        if call.summary.returns == Returns::Never && is_trusted {
             return Err(Infeasible);
         }
         let arguments = self.arguments(inst);
@@ -118,6 +117,15 @@ impl<'a, 'p> Path<'a, 'p> {
             self.remember_result(view, inst, call, &arguments, result);
         }
         facts.for_each(|&(place, fact)| self.apply_exit_fact(inst, &arguments, place, fact));
+        // An object that a call has set up depends on what went into it.
+        if let [receiver, given @ ..] = &arguments[..]
+            && let origin = self.origin_of(given.iter().copied())
+            && matches!(self.facts.symbol(*receiver).shape, Shape::Instance(_))
+            && !self.facts.symbol(*receiver).origin.contains(origin)
+        {
+            self.facts
+                .update(*receiver, |symbol| symbol.origin |= origin);
+        }
         call.callee
             .collection
             .into_iter()
@@ -173,7 +181,7 @@ impl<'a, 'p> Path<'a, 'p> {
         arguments: &[Term],
         is_trusted: bool,
     ) -> Term {
-        let declared = view.declared_value(inst, call.contract.result);
+        let declared = view.declared_result(inst, call);
         let is_library = call.callee.method.is_some_and(|method| {
             method.class.role == Role::Jdk || method.class.name().starts_with("java/")
         });
@@ -194,27 +202,33 @@ impl<'a, 'p> Path<'a, 'p> {
         let passed_through = call
             .summary
             .same_as
-            .filter(|_| is_trusted && declared != Nullness::NonNull)
+            .filter(|_| is_trusted && !matches!(declared, Nullness::NonNull | Nullness::RarelyNull))
             .and_then(|argument| arguments.get(usize::from(argument)).copied());
         if let Some(known) =
             passed_through.or_else(|| self.facts.get(Self::call_key(view, inst, call, arguments)?))
         {
             return known;
         }
-        let is_transparent = is_library
-            || !call.summary.has(Traits::IMPURE)
-                && call.callee.method.is_some_and(|method| method.is_static());
-        let origin = self
-            .origin_of(arguments.iter().copied())
-            .max(if is_transparent {
-                Origin::Input
-            } else {
-                Origin::InputState
-            });
-        let origin = if is_transparent || !arguments.is_empty() {
-            origin
-        } else {
-            Origin::State
+        let origin = match (
+            arguments.split_first(),
+            call.callee.method.is_some_and(|method| method.is_static()),
+        ) {
+            // The clock, the file system and the like.
+            (_, true) | (None, _)
+                if is_library
+                    && (call.effects().contains(Traits::IMPURE)
+                        || declared == Nullness::Nullable) =>
+            {
+                Origin::INPUT
+            }
+            _ if is_library => self.origin_of(arguments.iter().copied()),
+            (Some((&receiver, rest)), false) => {
+                self.origin_within(receiver) | self.origin_of(rest.iter().copied())
+            }
+            _ if call.summary.has(Traits::IMPURE) => {
+                self.origin_of(arguments.iter().copied()) | Origin::STATE
+            }
+            _ => self.origin_of(arguments.iter().copied()),
         };
         let result_type = view
             .cfg
@@ -232,11 +246,11 @@ impl<'a, 'p> Path<'a, 'p> {
             self.apply_declared(result, inst, Nullness::NonNull, source);
             return result;
         }
-        if let Some(&null) = sources
-            .iter()
-            .find(|&&term| are_all && self.facts.is_suspect(term))
-        {
+        if let Some(&null) = sources.iter().find(|&&term| {
+            are_all && declared != Nullness::RarelyNull && self.facts.is_suspect(term)
+        }) {
             self.pass_evidence(inst, null, result);
+            self.decide_unseen(inst, origin, result);
             if let [only] = sources[..] {
                 // Both terms are open, so this cannot contradict anything.
                 let _ = self.facts.imply((only, true), (result, true));
@@ -356,7 +370,7 @@ impl<'a, 'p> Path<'a, 'p> {
                     .get(key)
                     .is_none_or(|known| self.truth(known) != Some(true)) =>
             {
-                let value = self.object(Shape::Opaque, Origin::State);
+                let value = self.object(Shape::Opaque, Origin::STATE);
                 self.facts.set(key, value);
             }
             FieldFact::Assigned(argument) => arguments

@@ -1,6 +1,7 @@
 //! Sizes, keys and iteration of the JDK's collections along a path.
 
-use super::facts::{Feasible, Key, Origin, Shape, Term};
+use super::decisions::Origin;
+use super::facts::{Feasible, Key, Shape, Term};
 use super::path::{Path, Source};
 use crate::infer::collections::CollectionCall;
 use crate::ir::Value;
@@ -32,8 +33,16 @@ impl Path<'_, '_> {
             return Ok(None);
         };
         let (collection, has_keys) = self.collection_of(receiver);
+        // Null is the same key wherever it is written.
+        let key = arguments.get(1).map(|&key| {
+            if self.truth(key) == Some(false) {
+                Term::ZERO
+            } else {
+                key
+            }
+        });
         let (origin, size) = (self.origin_of([collection]), Key::Size(collection));
-        let has_entry = match (kind, arguments.get(1)) {
+        let has_entry = match (kind, key.as_ref()) {
             (CollectionCall::Size, _) => return Ok(Some(self.count(size, origin))),
             (CollectionCall::IsEmpty, _) => {
                 let (size, is_empty) = (
@@ -98,7 +107,7 @@ impl Path<'_, '_> {
             (CollectionCall::Put | CollectionCall::Add, Some(&key)) => {
                 let size = self
                     .facts
-                    .fresh(1, i32::MAX.into(), Origin::State, self.depth());
+                    .fresh(1, i32::MAX.into(), Origin::STATE, self.depth());
                 self.facts.set(Key::Size(collection), size);
                 if kind == CollectionCall::Put {
                     self.facts

@@ -3,6 +3,7 @@
 //! References are numbers too: 0 for null and 1 for any object. Everything is appended or logged, so
 //! that backtracking is a matter of cutting back to a `Checkpoint`.
 
+use super::decisions::{Causes, Origin};
 use crate::ir::{Arithmetic, BlockId, Comparison};
 use crate::program::{ClassId, FieldId};
 
@@ -21,23 +22,16 @@ impl Term {
         Self { symbol: 0, offset }
     }
 
+    pub(super) fn is_constant(self) -> bool {
+        self.symbol == 0
+    }
+
     pub(super) fn plus(self, amount: i64) -> Option<Self> {
         Some(Self {
             offset: self.offset.checked_add(amount.try_into().ok()?)?,
             ..self
         })
     }
-}
-
-/// Who chooses a value. The further down, the likelier that an invariant out of sight limits it.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Origin {
-    /// The caller or the environment.
-    Input,
-    /// The state of an object that the caller passed.
-    InputState,
-    /// The state of `this`, or of the program.
-    State,
 }
 
 /// How a symbol was made, where that lets facts about it reach others.
@@ -71,8 +65,8 @@ pub(super) struct Symbol {
     pub shape: Shape,
     /// The event that is the evidence of its being null.
     pub source: Option<u32>,
-    /// One bit for each decision that it took to bring this null here.
-    pub causes: u64,
+    /// The decisions that it took to bring this null here, or to narrow this number.
+    pub causes: Causes,
 }
 
 /// An expression whose value is remembered.
@@ -115,8 +109,8 @@ pub(super) struct Facts {
     exclusions: Vec<(u32, i64)>,
     implications: Vec<Implication>,
     changes: Vec<Change>,
-    /// The references that the last assumptions have made null.
-    pub made_null: Vec<Term>,
+    /// The symbols that the last assumptions have shown to be zero or null, or not to be.
+    pub narrowed: Vec<Term>,
 }
 
 /// An assumption contradicts the path.
@@ -138,9 +132,9 @@ impl Facts {
             exclusions: Vec::new(),
             implications: Vec::new(),
             changes: Vec::with_capacity(64),
-            made_null: Vec::new(),
+            narrowed: Vec::new(),
         };
-        facts.fresh(0, 0, Origin::Input, 0);
+        facts.fresh(0, 0, Origin::FIXED, 0);
         facts
     }
 
@@ -170,7 +164,7 @@ impl Facts {
         self.cells.truncate(cells);
         self.exclusions.truncate(exclusions);
         self.implications.truncate(implications);
-        self.made_null.clear();
+        self.narrowed.clear();
     }
 
     pub fn fresh(&mut self, low: i64, high: i64, origin: Origin, depth: u8) -> Term {
@@ -354,7 +348,7 @@ impl Facts {
             return self.relate(right, mirrored(comparison), left, depth);
         }
         let difference = self.remember(Key::Difference(left.symbol, right.symbol), |facts| {
-            facts.fresh(-UNBOUNDED, UNBOUNDED, Origin::Input, 0)
+            facts.fresh(-UNBOUNDED, UNBOUNDED, Origin::FIXED, 0)
         });
         self.constrain(difference.symbol, comparison, gap, depth)?;
         let (least, most) = self.range(difference);
@@ -450,7 +444,7 @@ impl Facts {
         let (Some(truth), Some(depth)) = (self.truth(term), depth.checked_sub(1)) else {
             return Ok(());
         };
-        self.made_null.extend((!truth).then_some(term));
+        self.narrowed.push(term);
         let as_comparison = |truth: bool| {
             if truth {
                 Comparison::NotEqual
@@ -512,7 +506,7 @@ impl Facts {
                 (field.class.index() as i32).wrapping_mul(4099) ^ i32::from(field.index),
             ),
             _ => self.remember(Key::Identity(object), |facts| {
-                facts.fresh(-UNBOUNDED, UNBOUNDED, Origin::Input, 0)
+                facts.fresh(-UNBOUNDED, UNBOUNDED, Origin::FIXED, 0)
             }),
         });
         self.compare(left, comparison, right)
@@ -551,7 +545,7 @@ mod tests {
             let mut terms = vec![(Term::ZERO, 0)];
             for bound in [1, 1, 5, 5] {
                 terms.push((
-                    facts.fresh(0, bound, Origin::Input, 0),
+                    facts.fresh(0, bound, Origin::FIXED, 0),
                     random.i64(0..=bound),
                 ));
             }
@@ -575,7 +569,7 @@ mod tests {
     #[test]
     fn refutes_a_repeated_comparison_and_forgets_it_on_backtracking() {
         let mut facts = Facts::new();
-        let [count, limit] = [(); 2].map(|()| facts.fresh(-UNBOUNDED, UNBOUNDED, Origin::Input, 0));
+        let [count, limit] = [(); 2].map(|()| facts.fresh(-UNBOUNDED, UNBOUNDED, Origin::FIXED, 0));
         let before = facts.checkpoint();
         facts.compare(count, Greater, limit).unwrap();
         assert!(!facts.allows(|facts| facts.compare(limit, GreaterOrEqual, count)));

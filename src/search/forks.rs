@@ -1,7 +1,8 @@
 //! Where a path can go more than one way: branches, switches and exceptions.
 
-use super::facts::{Facts, Feasible, Infeasible, Key, Origin, Shape, Term, UNBOUNDED};
-use super::path::{Decision, Happening, Path, Source};
+use super::decisions::{Fork, Origin};
+use super::facts::{Facts, Feasible, Infeasible, Key, Shape, Term, UNBOUNDED};
+use super::path::{Path, Source};
 use super::{Ending, Goal, Move, Search};
 use crate::classfile::access;
 use crate::infer::Traits;
@@ -58,17 +59,18 @@ impl<'p, G: Goal<'p>> Search<'_, '_, 'p, G> {
         let origin = self.path.origin_of(terms);
         let mut chosen = None;
         for edge in &open {
-            // Avoiding a `throw` is no choice that an invariant could rule out.
             let has_alternative = || {
                 open.iter().any(|other| {
                     other.to != edge.to && (body.can_return(other.to) || !body.can_return(edge.to))
                 })
             };
             if self.is_wanted(edge) {
-                let next = Move::Take(
-                    *edge,
-                    (open.len() > 1 && has_alternative()).then_some(origin),
-                );
+                let fork = match open.iter().any(|other| other.to != edge.to) {
+                    false => Fork::Forced,
+                    true if has_alternative() => Fork::Open(origin),
+                    true => Fork::Guard(origin),
+                };
+                let next = Move::Take(*edge, fork);
                 chosen
                     .replace(next)
                     .into_iter()
@@ -107,13 +109,13 @@ impl<'p, G: Goal<'p>> Search<'_, '_, 'p, G> {
                 {
                     Shape::Instance(class) if is_a(program.class(class).name(), caught) => {
                         return if self.is_wanted(edge) {
-                            self.postpone(Move::Take(*edge, None))
+                            self.postpone(Move::Take(*edge, Fork::Forced))
                         };
                     }
                     Shape::Instance(_) => continue,
-                    _ => Origin::Input,
+                    _ => Origin::INPUT,
                 },
-                _ if is_strict => Origin::Input,
+                _ if is_strict => Origin::INPUT,
                 (Op::Invoke(..), Some(call))
                     if call.effects().contains(Traits::MAY_THROW)
                         || call
@@ -126,14 +128,18 @@ impl<'p, G: Goal<'p>> Search<'_, '_, 'p, G> {
                             .declared_exceptions()
                             .any(|thrown| is_a(thrown, caught) || is_a(caught, thrown))
                     };
+                    let is_environmental = |caught: &str| {
+                        is_a(caught, "java/io/IOException") || is_a(caught, "java/sql/SQLException")
+                    };
                     let is_general =
                         matches!(caught, "java/lang/Throwable" | "java/lang/Exception");
                     match call.callee.method.map(declares) {
-                        Some(true) => Origin::Input,
-                        None => Origin::State,
-                        Some(false) if is_general => Origin::State,
+                        Some(true) if is_general || is_environmental(caught) => Origin::INPUT,
+                        Some(true) => self.path.origin_of(self.path.arguments(inst)),
+                        None => Origin::STATE,
+                        Some(false) if is_general => Origin::INPUT_STATE,
                         Some(false) if is_a(caught, "java/lang/RuntimeException") => {
-                            Origin::InputState
+                            Origin::INPUT_STATE
                         }
                         Some(false) => continue,
                     }
@@ -141,12 +147,12 @@ impl<'p, G: Goal<'p>> Search<'_, '_, 'p, G> {
                 _ => continue,
             };
             if self.is_wanted(edge) {
-                self.postpone(Move::Take(*edge, Some(origin)));
+                self.postpone(Move::Take(*edge, Fork::Open(origin)));
             }
         }
     }
 
-    pub(super) fn take_edge(&mut self, edge: &Edge, decider: Option<Origin>) -> Feasible<Move<'p>> {
+    pub(super) fn take_edge(&mut self, edge: &Edge, fork: Fork) -> Feasible<Move<'p>> {
         if !self.is_wanted(edge) {
             return Err(Infeasible);
         }
@@ -160,7 +166,7 @@ impl<'p, G: Goal<'p>> Search<'_, '_, 'p, G> {
                 &View::new(self.path.knowledge, cfg, &body.sites),
                 last,
                 edge,
-                decider,
+                fork,
             )?;
         }
         if self.path.depth() == 0 {
@@ -168,9 +174,9 @@ impl<'p, G: Goal<'p>> Search<'_, '_, 'p, G> {
             self.obey(verdict)?;
         }
         self.path.assign_phis(cfg, edge);
+        self.path
+            .leave_decisions(|body, fork| body.rejoins_at(fork, edge.to));
         if cfg.predecessors(edge.to).len() > 1 {
-            self.path
-                .leave_decisions(|body, fork| body.rejoins_at(fork, edge.to));
             self.count_visit(cfg, edge.to)?;
         }
         Ok(Move::Run(edge.to, 0))
@@ -316,54 +322,36 @@ impl<'p> Path<'_, 'p> {
     }
 
     /// Makes the assumptions of an edge that `inst` chooses, and records the choice.
-    fn pass(
-        &mut self,
-        view: &View<'_, 'p>,
-        inst: Value,
-        edge: &Edge,
-        decider: Option<Origin>,
-    ) -> Feasible {
+    fn pass(&mut self, view: &View<'_, 'p>, inst: Value, edge: &Edge, fork: Fork) -> Feasible {
         let cfg = view.cfg;
         let terms: SmallVec<[Term; 2]> = cfg
             .operands(inst)
             .iter()
             .map(|&operand| self.term(operand))
             .collect();
-        let mut is_about_evidence = false;
+        let mut granted = None;
         if edge.is_exceptional() {
             if let Op::Invoke(..) = cfg[inst].op {
                 self.forget_written(&terms, view.call(inst).as_ref());
             }
         } else {
-            self.facts.made_null.clear();
+            self.facts.narrowed.clear();
             assume_edge(&mut self.facts, cfg, inst, &terms, edge)?;
-            for term in std::mem::take(&mut self.facts.made_null) {
-                is_about_evidence |= self.facts.symbol(term).source.is_some();
+            let narrowed = self.facts.narrowed.iter().copied();
+            let nulls: SmallVec<[Term; 2]> = narrowed
+                .filter(|&term| self.truth(term) == Some(false))
+                .collect();
+            for term in nulls {
                 if self.depth() == 0
                     && view.is_deliberate_test(inst)
                     && self.is_tested_reference(term, &terms, cfg[inst].op)
                 {
                     self.suspect(term, inst, Source::Test);
-                    is_about_evidence = true;
                 }
+                granted = granted.or(Some(term).filter(|&term| self.facts.is_suspect(term)));
             }
         }
-        let Some(origin) = decider else { return Ok(()) };
-        let event = self.record(inst, Happening::Took(edge.kind));
-        // That a value with evidence is null has been granted already.
-        let origin = if is_about_evidence {
-            Origin::Input
-        } else {
-            origin
-        };
-        self.decisions.push(Decision {
-            origin,
-            depth: self.depth(),
-            event,
-            fork: edge.from,
-            outer: self.controlling,
-        });
-        self.controlling = Some(self.decisions.len() as u32 - 1);
+        self.decide(cfg, inst, edge, fork, &terms, granted);
         Ok(())
     }
 
@@ -407,7 +395,7 @@ impl<'p> Path<'_, 'p> {
                 } else {
                     (-UNBOUNDED, now)
                 };
-                term = self.facts.fresh(low, high, Origin::Input, self.depth());
+                term = self.facts.fresh(low, high, Origin::INPUT, self.depth());
             }
             self.assign(phi, term);
         }

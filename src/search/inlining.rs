@@ -1,7 +1,8 @@
 //! Going into a callee, where its summary says that the details matter, and coming back.
 
 use super::calls::Arguments;
-use super::facts::{Feasible, Infeasible, Key, Origin, Shape, Term};
+use super::decisions::Origin;
+use super::facts::{Feasible, Infeasible, Key, Shape, Term};
 use super::path::{Happening, Path, Source};
 use super::{Goal, Move, Search};
 use crate::contracts::Nullness;
@@ -43,7 +44,7 @@ impl<'p, G: Goal<'p>> Search<'_, '_, 'p, G> {
         }
         let arguments = self.path.arguments(inst);
         let is_result_wanted = view.cfg[inst].kind == Kind::Reference
-            && view.declared_value(inst, call.contract.result) == Nullness::Unspecified
+            && view.declared_result(inst, call) == Nullness::Unspecified
             && (self.path.depth() > 0 || self.goal.wants_result(inst));
         if let Some(entry) = self.lambda_entry(view, inst, &arguments) {
             return Ok(Some(entry).filter(|entry| self.can_enter(entry.callee)));
@@ -60,13 +61,15 @@ impl<'p, G: Goal<'p>> Search<'_, '_, 'p, G> {
                 arguments,
             }));
         };
-        if !(is_result_wanted && call.summary.returns == Returns::Nullable)
+        if !(is_result_wanted && call.inferred_result() == Returns::Nullable)
             && !self.path.hands_over_null(call, &arguments)
         {
             return Ok(None);
         }
-        let is_placeholder =
-            |node: Node| self.path.knowledge.summary(node).returns == Returns::Never;
+        let is_placeholder = |node: Node| {
+            let summary = self.path.knowledge.summary(node);
+            summary.returns == Returns::Never || (!is_sealed && summary.has(Traits::ALWAYS_NULL))
+        };
         let possible = alternatives
             .filter(|&node| !is_placeholder(node))
             .filter_map(|node| graph.body_of(node));
@@ -111,7 +114,7 @@ impl<'p, G: Goal<'p>> Search<'_, '_, 'p, G> {
         is_result_wanted: bool,
     ) -> bool {
         let (summary, arguments) = (call.summary, self.path.arguments(inst));
-        let is_declared = view.declared_value(inst, call.contract.result) != Nullness::Unspecified
+        let is_declared = view.declared_result(inst, call) != Nullness::Unspecified
             || call.conditions().is_some();
         let is_nullable = call.inferred_result() == Returns::Nullable;
         let changes_nulls = summary
@@ -240,7 +243,7 @@ impl<'p, G: Goal<'p>> Search<'_, '_, 'p, G> {
             });
             let term = given
                 .copied()
-                .unwrap_or_else(|| self.path.unknown(kind, "", Origin::InputState));
+                .unwrap_or_else(|| self.path.unknown(kind, "", Origin::INPUT_STATE));
             self.path.assign(parameter, term);
         }
         Ok(Move::Run(BlockId::ENTRY, 0))
@@ -340,7 +343,7 @@ impl<'p> Path<'_, 'p> {
             return Ok(result);
         };
         if view.cfg[inst].kind == Kind::Reference
-            && view.declared_value(inst, call.contract.result) == Nullness::NonNull
+            && view.declared_result(inst, &call) == Nullness::NonNull
         {
             self.assume(result, true)?;
         }

@@ -3,7 +3,8 @@
 //! Outside strict mode, what might have been overwritten is forgotten only if it is a null, or if
 //! a summary names the field. Keeping a stale fact can only hide a path, never invent one.
 
-use super::facts::{Facts, Key, Origin, Shape, Term};
+use super::decisions::Origin;
+use super::facts::{Facts, Key, Shape, Symbol, Term};
 use super::path::{Happening, Path, Source};
 use super::values::digest;
 use crate::classfile::access;
@@ -21,10 +22,17 @@ fn is_null_like(facts: &Facts, term: Term) -> bool {
 impl<'p> Path<'_, 'p> {
     /// What is read from an object is chosen by whoever set that object up.
     pub(super) fn origin_within(&self, object: Term) -> Origin {
-        if object == Term::ZERO {
-            Origin::State
-        } else {
-            self.facts.symbol(object).origin.max(Origin::InputState)
+        match self.facts.symbol(object) {
+            _ if object == Term::ZERO => Origin::STATE,
+            // The path has made it, from these.
+            Symbol {
+                origin,
+                shape: Shape::Instance(_),
+                ..
+            } if !origin.intersects(Origin::STATE | Origin::INPUT_STATE) => {
+                *origin | Origin::INPUT_STATE
+            }
+            symbol => symbol.origin.inside(),
         }
     }
 
@@ -100,7 +108,7 @@ impl<'p> Path<'_, 'p> {
             .filter(|_| !info.is_initialized_by(self.cfg().method));
         let term = match (info.field, initial) {
             (Some(field), _) if field.has(access::ENUM) => {
-                self.object(Shape::Singleton(field.id()), Origin::Input)
+                self.object(Shape::Singleton(field.id()), Origin::FIXED)
             }
             (_, Some(class)) if declared != Nullness::Nullable => self.object(
                 class.map_or(Shape::Opaque, |class| Shape::Instance(class.id)),
@@ -143,7 +151,11 @@ impl<'p> Path<'_, 'p> {
     pub(super) fn store(&mut self, key: Key, inst: Value, object: Term, value: Term) {
         let is_strict = self.knowledge.settings.strict;
         let is_new = matches!(self.facts.symbol(object).shape, Shape::Instance(_))
-            && self.facts.symbol(object).origin == Origin::Input;
+            && !self
+                .facts
+                .symbol(object)
+                .origin
+                .intersects(Origin::STATE | Origin::INPUT_STATE);
         self.facts.forget(|facts, other, known| match (key, other) {
             (Key::Field(_, field), Key::Field(_, same)) => {
                 field == same && !is_new && (is_strict || is_null_like(facts, known))
@@ -215,7 +227,10 @@ impl<'p> Path<'_, 'p> {
                             && facts.truth(known) == Some(true))
                 });
                 let is_written = writes.meets(FieldSet::of(field));
-                let is_reachable = runs_lambda || (arguments.contains(&object) && !is_in_sight);
+                let is_called_back = effects.contains(Traits::RUNS_UNKNOWN_CODE)
+                    && arguments.iter().skip(1).any(|&argument| argument == object);
+                let is_reachable =
+                    runs_lambda || is_called_back || (arguments.contains(&object) && !is_in_sight);
                 match is_null_like(facts, known) {
                     true => {
                         (is_written && !is_settled) || is_reachable || (is_strict && !is_settled)
@@ -223,9 +238,9 @@ impl<'p> Path<'_, 'p> {
                     false => {
                         !is_settled
                             && (is_strict
-                                || (is_written
-                                    && !writes.is_vague()
-                                    && !facts.symbol(known).is_reference))
+                                || (!facts.symbol(known).is_reference
+                                    && (is_written && !writes.is_vague()
+                                        || (is_written || is_reachable) && known.is_constant())))
                     }
                 }
             }

@@ -7,6 +7,7 @@
 mod body;
 mod calls;
 mod collections;
+mod decisions;
 mod facts;
 mod forks;
 mod inlining;
@@ -16,14 +17,17 @@ mod trace;
 mod values;
 
 pub use body::{Bodies, Body};
-pub use facts::{Feasible, Infeasible, Origin, Term};
-pub use path::{Decision, Path, Source};
+pub use decisions::{Decision, DecisionKind, Origin};
+pub use facts::{Feasible, Infeasible, Term};
+pub use path::{Path, Source};
 pub use trace::{Evidence, TraceStep, display_name};
 
 use crate::infer::Knowledge;
 use crate::infer::constraints::Constraint;
+use crate::infer::view::Call;
 use crate::infer::view::{Demand, View};
 use crate::ir::{BlockId, Edge, Op, Value};
+use decisions::Fork;
 use foldhash::HashMap;
 use path::Bookmark;
 use std::hash::Hash;
@@ -141,8 +145,7 @@ pub fn follow<'p, G: Goal<'p>>(
 enum Move<'p> {
     /// Run a block of the current frame from this many instructions in.
     Run(BlockId, usize),
-    /// The edge, and who decides it if the facts leave it open.
-    Take(Edge, Option<Origin>),
+    Take(Edge, Fork),
     Enter(inlining::Entry<'p>),
 }
 
@@ -186,7 +189,7 @@ impl<'p, G: Goal<'p>> Search<'_, '_, 'p, G> {
             };
             next = match step {
                 Move::Run(block, skipped) => self.run_block(block, skipped),
-                Move::Take(edge, origin) => self.take_edge(&edge, origin),
+                Move::Take(edge, fork) => self.take_edge(&edge, fork),
                 Move::Enter(entry) => self.enter(entry),
             };
         }
@@ -262,7 +265,7 @@ impl<'p, G: Goal<'p>> Search<'_, '_, 'p, G> {
         }
         cfg.successors(block)
             .last()
-            .map(|&edge| Move::Take(edge, None))
+            .map(|&edge| Move::Take(edge, Fork::Forced))
             .ok_or(Infeasible)
     }
 
@@ -271,7 +274,7 @@ impl<'p, G: Goal<'p>> Search<'_, '_, 'p, G> {
         &mut self,
         view: &View<'_, 'p>,
         inst: Value,
-        call: Option<&crate::infer::view::Call<'_, 'p>>,
+        call: Option<&Call<'_, 'p>>,
     ) -> Feasible {
         for constraint in crate::infer::constraints::constraints(view.cfg, inst) {
             let term = self.path.term(constraint.value);

@@ -1,7 +1,8 @@
 //! One path in progress: its frames, registers, decisions and the events along it.
 
 use super::body::Body;
-use super::facts::{Checkpoint, Facts, Feasible, Origin, Shape, Term, UNBOUNDED};
+use super::decisions::{Decision, Origin};
+use super::facts::{Checkpoint, Facts, Feasible, Shape, Term, UNBOUNDED};
 use crate::infer::Knowledge;
 use crate::ir::{BlockId, Cfg, EdgeKind, Kind, Value};
 use std::rc::Rc;
@@ -52,17 +53,6 @@ pub struct Event {
     pub(super) frame: u32,
     pub inst: Value,
     pub happening: Happening,
-}
-
-/// A choice between edges that the path's facts left open.
-#[derive(Debug, Clone, Copy)]
-pub struct Decision {
-    pub origin: Origin,
-    pub depth: u8,
-    pub(super) event: u32,
-    pub(super) fork: BlockId,
-    /// The decision that this one's own branch depends on.
-    pub(super) outer: Option<u32>,
 }
 
 #[derive(Clone, Copy)]
@@ -247,7 +237,7 @@ impl<'a, 'p> Path<'a, 'p> {
     pub(super) fn null(&mut self, inst: Value, source: Source) -> Term {
         let null =
             self.facts
-                .fresh_reference(Some(false), Shape::Opaque, Origin::Input, self.depth());
+                .fresh_reference(Some(false), Shape::Opaque, Origin::FIXED, self.depth());
         self.suspect(null, inst, source);
         null
     }
@@ -256,8 +246,7 @@ impl<'a, 'p> Path<'a, 'p> {
         terms
             .into_iter()
             .map(|term| self.facts.symbol(term).origin)
-            .max()
-            .unwrap_or(Origin::Input)
+            .collect()
     }
 
     pub(super) fn record(&mut self, inst: Value, happening: Happening) -> u32 {
@@ -275,38 +264,11 @@ impl<'a, 'p> Path<'a, 'p> {
         if symbol.source.is_none() && symbol.low == 0 {
             let (event, causes) = (
                 self.record(inst, Happening::Source(source)),
-                self.controlling_set(),
+                self.controlling_causes(),
             );
             self.facts.update(term, |symbol| {
-                (symbol.source, symbol.causes) = (Some(event), causes)
+                (symbol.source, symbol.causes) = (Some(event), symbol.causes | causes)
             });
-        }
-    }
-
-    /// Notes that a null gets further only because of the decisions now in force.
-    pub(super) fn carry(&mut self, term: Term) {
-        if self.controlling.is_some() && self.facts.is_suspect(term) {
-            let causes = self.controlling_set();
-            self.facts.update(term, |symbol| symbol.causes |= causes);
-        }
-    }
-
-    pub(super) fn controlling_set(&self) -> u64 {
-        let chain = std::iter::successors(self.controlling, |&decision| {
-            self.decisions[decision as usize].outer
-        });
-        chain.fold(0, |set, decision| set | 1 << decision.min(63))
-    }
-
-    /// Ends the influence of the current frame's decisions, for as long as `has_ended` says so.
-    pub(super) fn leave_decisions(&mut self, has_ended: impl Fn(&Body, BlockId) -> bool) {
-        while let Some(decision) = self
-            .controlling
-            .map(|number| self.decisions[number as usize])
-            && self.events[decision.event as usize].frame == self.frame
-            && has_ended(&self.current().body, decision.fork)
-        {
-            self.controlling = decision.outer;
         }
     }
 }

@@ -1,7 +1,9 @@
 //! A path in words, and what it took for a null to get where it is.
 
-use super::facts::{Origin, Term};
-use super::path::{Decision, Event, Happening, Path, Source};
+use super::decisions::{Decision, DecisionKind, LATE_CAUSES};
+use super::facts::{Key, Term};
+use super::path::{Event, Happening, Path, Source};
+use crate::infer::view::{Call, View};
 use crate::ir::{Cfg, Comparison, EdgeKind, Kind, Op, Value};
 use crate::program::{Method, MethodId};
 
@@ -19,6 +21,10 @@ pub struct Evidence<'p> {
     pub source: Source,
     pub method: Method<'p>,
     pub inst: Value,
+    /// A field that holds it.
+    pub field_name: Option<&'p str>,
+    /// A callee stored it in a field.
+    pub is_left_in_field: bool,
     /// How many calls deep the source lies.
     pub depth: u8,
     /// The instruction of the searched method at which the null entered it.
@@ -27,6 +33,10 @@ pub struct Evidence<'p> {
     pub to_arise: Vec<Decision>,
     /// Choices that the current point needs and the null does not.
     pub to_arrive: Vec<Decision>,
+    /// Choices that both need.
+    pub in_common: Vec<Decision>,
+    /// It is a value that the method has found to be null, or the null that it puts in its place.
+    pub follows_test: bool,
 }
 
 impl<'p> Path<'_, 'p> {
@@ -41,33 +51,68 @@ impl<'p> Path<'_, 'p> {
             .stack(event.frame)
             .find(|frame| frame.depth == 1)
             .and_then(|frame| frame.caller);
-        let listed = |set: u64| {
+        let stores_it =
+            |later: &Event| later.happening == Happening::Stored(term) && later.frame != 0;
+        let (born, controlling) = (symbol.source?, self.controlling_causes());
+        let of = |is_included: &dyn Fn(&Decision) -> bool| {
             self.decisions
                 .iter()
-                .enumerate()
-                .filter(|&(number, _)| set >> number.min(63) & 1 != 0 && number < 64)
-                .map(|(_, &decision)| decision)
-                .collect()
+                .filter(|it| it.kind != DecisionKind::Implied && is_included(it))
+                .fold(0, |causes, it| causes | it.causes)
         };
-        let controlling = self.controlling_set();
+        // What encloses both the source and the current point is no obstacle between the two.
+        let enclosing = self
+            .controlling_decisions()
+            .filter(|it| it.kind != DecisionKind::Implied && it.event < born)
+            .fold(0, |causes, it| causes | it.causes)
+            & symbol.causes
+            & !LATE_CAUSES;
+        let guards = of(&|it| it.kind == DecisionKind::Guard && it.event > born && it.frame == 0);
+        let last_before = self.decisions.iter().rfind(|it| it.event <= born);
         Some(Evidence {
             source,
             method: frame.body.cfg.method,
             inst: event.inst,
             depth: frame.depth,
             root_inst: outermost.map_or(event.inst, |(_, call)| call),
-            to_arise: listed(symbol.causes & !controlling),
-            to_arrive: listed(controlling & !symbol.causes),
+            is_left_in_field: self.events.iter().any(stores_it),
+            field_name: self.field_holding(term),
+            follows_test: source == Source::Test
+                || last_before
+                    .is_some_and(|it| it.kind == DecisionKind::Implied && it.event + 1 == born),
+            to_arise: self.decisions_in(symbol.causes & !enclosing),
+            to_arrive: self.decisions_in((controlling | guards) & !symbol.causes),
+            in_common: self.decisions_in(enclosing),
         })
     }
 
-    /// Of all the open choices on the path, who decides the one that the caller controls least.
-    pub fn most_doubtful_origin(&self) -> Origin {
-        self.decisions
+    fn field_holding(&self, term: Term) -> Option<&'p str> {
+        self.facts.cells().find_map(|(key, held)| match key {
+            Key::Field(_, field) if held == term => {
+                Some(self.knowledge.graph.program.field(field).name())
+            }
+            _ => None,
+        })
+    }
+
+    /// Whether the searched method has made this call on the path, and the search cannot tell what
+    /// its result says about the arguments.
+    pub fn is_opaque_answer(&self, call: Value) -> bool {
+        let root = &self.frames[0].body;
+        let is_understood = |call: Call| {
+            call.callee.collection.is_some()
+                || call.has_clauses()
+                || !call.summary.fields().is_empty()
+        };
+        let was_entered = self
+            .frames
             .iter()
-            .map(|decision| decision.origin)
-            .max()
-            .unwrap_or(Origin::Input)
+            .any(|frame| frame.caller == Some((0, call)));
+        self.root_term(call) != Term::ZERO
+            && !was_entered
+            && !View::new(self.knowledge, &root.cfg, &root.sites)
+                .call(call)
+                .is_some_and(is_understood)
     }
 
     /// Each method that the path is in, from the innermost, with the instruction that it is at.
@@ -106,13 +151,19 @@ impl<'p> Path<'_, 'p> {
     /// From the choices that lead to a null, through its source, to the call that the path is in.
     pub fn trace_of(&self, term: Term) -> Vec<TraceStep> {
         let symbol = self.facts.symbol(term);
-        let needed = symbol.causes | self.controlling_set();
+        let needed = symbol.causes | self.controlling_causes();
+        let is_needed = |it: &&Decision| {
+            if it.kind == DecisionKind::Implied {
+                it.event.checked_sub(1) == symbol.source || symbol.source == Some(it.event + 1)
+            } else {
+                it.causes & needed != 0
+            }
+        };
         let mut choices: Vec<u32> = self
             .decisions
             .iter()
-            .enumerate()
-            .filter(|&(number, _)| needed >> number.min(63) & 1 != 0)
-            .map(|(_, decision)| decision.event)
+            .filter(is_needed)
+            .map(|decision| decision.event)
             .collect();
         choices.drain(..choices.len().saturating_sub(MOST_BRANCHES));
         let source = symbol.source.map(|source| self.events[source as usize]);

@@ -1,6 +1,7 @@
 //! The symbolic meaning of the instructions that neither call nor jump.
 
-use super::facts::{Feasible, Key, Origin, Shape, Term};
+use super::decisions::Origin;
+use super::facts::{Feasible, Key, Shape, Term};
 use super::path::{Path, Source};
 use crate::classfile::Constant;
 use crate::contracts::Nullness;
@@ -27,9 +28,9 @@ impl<'p> Path<'_, 'p> {
                 body.cfg.this() == Some(parameter),
                 view.declared_parameter(parameter.index()),
             ) {
-                (true, _) => self.object(Shape::Opaque, Origin::State),
+                (true, _) => self.object(Shape::Opaque, Origin::STATE),
                 (false, declared) => {
-                    let term = self.unknown(body.cfg[parameter].kind, descriptor, Origin::Input);
+                    let term = self.unknown(body.cfg[parameter].kind, descriptor, Origin::INPUT);
                     self.apply_declared(term, parameter, declared, Source::DeclaredParameter);
                     term
                 }
@@ -81,7 +82,7 @@ impl<'p> Path<'_, 'p> {
             },
             Op::Cast(_)
             | Op::Convert {
-                from: Kind::Int,
+                from: Kind::Int | Kind::Long,
                 narrow: None,
             } if kind != Kind::Float && kind != Kind::Double => first,
             Op::Binary(operator) => self.arithmetic(operator, kind, first, second),
@@ -90,15 +91,18 @@ impl<'p> Path<'_, 'p> {
                 program
                     .resolve_class(cfg.class(), class)
                     .map_or(Shape::Opaque, |class| Shape::Instance(class.id)),
-                Origin::Input,
+                Origin::FIXED,
             ),
             Op::NewArray(_) => {
-                let array = self.object(Shape::Opaque, Origin::Input);
+                let array = self.object(Shape::Opaque, Origin::FIXED);
                 self.facts.set(Key::Length(array), first);
                 array
             }
-            Op::Caught | Op::Concat(_) | Op::ReturnAddress => self.object(Shape::Opaque, origin),
-            Op::Lambda(_) => self.object(Shape::Lambda(self.frame, inst), Origin::Input),
+            Op::Caught => self.object(Shape::Opaque, Origin::INPUT),
+            Op::Concat(_) | Op::ReturnAddress => {
+                self.object(Shape::Opaque, self.origin_of(self.arguments(inst)))
+            }
+            Op::Lambda(_) => self.object(Shape::Lambda(self.frame, inst), Origin::FIXED),
             Op::ArrayLength => self.count(Key::Length(first), origin),
             Op::ArrayLoad(_) => self.load_element(view, inst, first, second),
             Op::ArrayStore(_) => return Ok(self.store_element(first, second, third)),
@@ -121,7 +125,7 @@ impl<'p> Path<'_, 'p> {
                     kind,
                     "",
                     if matches!(op, Op::Dynamic(_)) {
-                        Origin::State
+                        Origin::STATE
                     } else {
                         origin
                     },
@@ -139,9 +143,9 @@ impl<'p> Path<'_, 'p> {
         let key = Key::Named(Term::ZERO, name);
         self.facts.get(key).unwrap_or_else(|| {
             let term = if kind == Kind::Reference {
-                self.object(Shape::Opaque, Origin::Input)
+                self.object(Shape::Opaque, Origin::FIXED)
             } else {
-                self.unknown(kind, "", Origin::Input)
+                self.unknown(kind, "", Origin::FIXED)
             };
             self.facts.set(key, term);
             term
@@ -230,8 +234,8 @@ impl<'p> Path<'_, 'p> {
             || Key::Named(object, digest(view.cfg.class().class_name(index))),
             |class| Key::InstanceOf(object, class.id),
         );
-        // Which classes turn up is seldom the caller's free choice.
-        let (origin, depth) = (symbol.origin.max(Origin::InputState), self.depth());
+
+        let (origin, depth) = (symbol.origin, self.depth());
         let answer = self
             .facts
             .remember(key, |facts| facts.fresh(0, 1, origin, depth));

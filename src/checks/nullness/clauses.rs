@@ -6,7 +6,7 @@ use crate::infer::view::View;
 use crate::infer::{Arguments, Traits};
 use crate::ir::{Op, Value};
 use crate::rules::Rule;
-use crate::search::{self, Bodies, Body, Ending, Feasible, Goal, Origin, Path, Verdict};
+use crate::search::{self, Bodies, Body, Ending, Feasible, Goal, Path, Verdict};
 use std::rc::Rc;
 
 struct Breach<'s, 'a, 'p> {
@@ -135,10 +135,7 @@ impl<'p> Goal<'p> for Breach<'_, '_, 'p> {
             _ => false,
         };
         // A choice that an unseen callee makes may be one that it never would, given these arguments.
-        if !is_broken
-            || (self.clause.effect != Effect::NonNull
-                && path.most_doubtful_origin() > Origin::Input)
-        {
+        if !is_broken || (self.clause.effect != Effect::NonNull && !path.is_steerable()) {
             return Verdict::Continue;
         }
         let trace = result

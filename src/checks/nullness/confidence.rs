@@ -1,24 +1,233 @@
 //! Whether a feasible path is worth a finding.
+//!
+//! The search sees branches but not invariants. A choice that the caller or the environment makes is
+//! free. One that rests on an object's state may well be ruled out by how that object is used, so a
+//! path may have very few of those. A declared contract needs no such support.
 
+use crate::classfile::{Constant, access};
 use crate::infer::nullness::NullFlow;
-use crate::infer::view::View;
-use crate::ir::{Op, Value};
-use crate::search::{Evidence, Origin, Source, Violation};
+use crate::infer::view::{Demand, View};
+use crate::ir::{Kind, Op, Value};
+use crate::program::Class;
+use crate::search::{Decision, DecisionKind, Evidence, Origin, Path, Source, Violation};
+use std::sync::atomic::Ordering::Relaxed;
 
-/// Each choice that rests on an object's state is a chance that an invariant rules the path out.
-pub(super) fn is_credible(_view: &View, evidence: &Evidence, _violation: &Violation) -> bool {
-    let choices = evidence.to_arise.iter().chain(&evidence.to_arrive);
-    let is_declared = matches!(
-        evidence.source,
-        Source::Declared | Source::DeclaredParameter | Source::Parametric
-    );
-    is_declared
-        || choices
-            .filter(|decision| decision.origin == Origin::State)
-            .count()
-            <= 2
+/// How many instructions may lie between the use of a field or result and a late test of it. Over
+/// a longer stretch the test is more often a habit than a sign of null.
+const LATE_TEST_REACH: usize = 30;
+
+/// How many times as many callers must test a result as trust it, for that alone to show that a
+/// callee's state can make it null.
+const OVERWHELMING: u32 = 5;
+/// With this many callers that trust a result, and fewer that test it, they know something.
+const HABIT: u32 = 10;
+
+/// Whether callers out of sight choose the method's arguments.
+fn is_open(view: &View) -> bool {
+    let (graph, method) = (view.knowledge.graph, view.cfg.method);
+    method.is_exported()
+        || method.has(access::SYNTHETIC)
+        || !graph.has_callers(method.id())
+        || graph
+            .program
+            .overridden(method)
+            .any(|parent| parent.is_exported())
 }
 
-pub(super) fn can_be_null_at_late_test(flow: &NullFlow, tested: Value) -> bool {
-    flow.view.cfg[tested].op != Op::Undefined
+/// Whether anything suggests that the method can be given null for a parameter.
+fn can_be_given_null(view: &View, parameter: Value) -> bool {
+    is_open(view)
+        || view
+            .knowledge
+            .graph
+            .doubted_arguments(view.cfg.method.id())
+            .contains(parameter.index())
+}
+
+pub(super) fn is_credible(
+    view: &View,
+    path: &Path,
+    evidence: &Evidence,
+    violation: &Violation,
+) -> bool {
+    let is_open = is_open(view);
+    let is_free = |decision: &Decision| {
+        is_open
+            && (decision.origin.contains(Origin::INPUT)
+                || (decision.kind, decision.origin)
+                    == (DecisionKind::Presence, Origin::INPUT_STATE))
+    };
+    let doubts = |decisions: &[Decision]| {
+        decisions
+            .iter()
+            .filter(|decision| !is_free(decision))
+            .count()
+    };
+    let (arising, arriving) = (doubts(&evidence.to_arise), doubts(&evidence.to_arrive));
+    // A callee that uses an argument only at times is usually given null only at the other times.
+    let mut inside_callee = evidence
+        .to_arrive
+        .iter()
+        .filter(|decision| decision.depth > 0);
+    let is_callee_sure = inside_callee.next().is_none_or(|only| {
+        is_free(only)
+            && only.origin == Origin::INPUT
+            && violation.demand != Demand::Guard
+            && inside_callee.next().is_none()
+    });
+    match (evidence.source, evidence.depth) {
+        _ if !is_callee_sure => false,
+        (
+            Source::Declared | Source::DeclaredParameter | Source::Parametric | Source::Unproven,
+            0,
+        ) => true,
+        (Source::NeverAssigned, _) => !is_named_in_a_string(view, evidence),
+        (Source::Documented, 0) => arriving + arising <= 2,
+        _ if arriving > 0 => false,
+        (_, 0) if evidence.follows_test && is_left_to_callee(view, violation) => false,
+        (Source::Test, 0)
+            if view
+                .cfg
+                .parameters()
+                .any(|it| path.root_term(it) == violation.term && !can_be_given_null(view, it)) =>
+        {
+            false
+        }
+        // A loop over state that finds nothing is believed only if the caller says what to find.
+        (_, 0)
+            if evidence
+                .to_arise
+                .iter()
+                .any(|it| it.kind == DecisionKind::LoopExit && !is_free(it)) =>
+        {
+            arising == 1 && evidence.to_arise.iter().any(is_free)
+        }
+        (_, 0) => {
+            arising <= 1
+                && evidence
+                    .to_arise
+                    .iter()
+                    .all(|it| it.origin != Origin::FIXED)
+        }
+        _ if evidence.is_left_in_field => {
+            is_open
+                && evidence
+                    .to_arrive
+                    .iter()
+                    .all(|it| !it.origin.contains(Origin::STATE))
+                && arising <= usize::from(view.cfg[evidence.root_inst].kind == Kind::Void)
+        }
+        _ => {
+            !is_asked_first(view, path, evidence.root_inst)
+                && is_null_result_credible(view, evidence, is_open)
+        }
+    }
+}
+
+/// Whether the callee rejects null with an exception of its own, which the caller may be relying on.
+fn is_left_to_callee(view: &View, violation: &Violation) -> bool {
+    let call = view.call(violation.root_inst).filter(|_| {
+        violation.constraint.inst == violation.root_inst && violation.demand == Demand::Always
+    });
+    call.is_some_and(|call| call.summary.rejects.contains(violation.constraint.operand))
+}
+
+/// Weighs the choices that make a callee return null against what its other callers do.
+fn is_null_result_credible(view: &View, evidence: &Evidence, is_open: bool) -> bool {
+    let choices = &evidence.to_arise;
+
+    let Some(callee) = view.call(evidence.root_inst).map(|call| call.callee) else {
+        return false;
+    };
+    let (tested, trusted) = (
+        callee.tested.load(Relaxed),
+        callee.trusted.load(Relaxed).max(1),
+    );
+    if choices
+        .iter()
+        .all(|decision| decision.origin == Origin::INPUT)
+    {
+        return (is_open || choices.is_empty()) && (trusted < HABIT || tested >= trusted);
+    }
+    let is_doubted = tested >= trusted || trusted == 1;
+    let mut rigid = choices
+        .iter()
+        .filter(|decision| !decision.origin.contains(Origin::INPUT));
+    let is_unconditional = evidence
+        .in_common
+        .iter()
+        .all(|decision| decision.origin == Origin::INPUT);
+    match (rigid.next(), rigid.next()) {
+        _ if !is_open || evidence.depth > 2 => false,
+        (None, _) => is_doubted && choices.len() <= 3 && is_unconditional,
+        (Some(only), None) if only.origin.contains(Origin::INPUT_STATE) => {
+            is_doubted && is_unconditional
+        }
+        (Some(only), None) => only.origin != Origin::FIXED && tested >= OVERWHELMING * trusted,
+        _ => false,
+    }
+}
+
+/// Whether the method has asked something about the same object before the call, as in
+/// `if (has(key)) get(key)`, and the search could not see what the answer implies.
+fn is_asked_first(view: &View, path: &Path, call: Value) -> bool {
+    let cfg = view.cfg;
+    let objects = |inst: Value| {
+        cfg.operands(inst)
+            .iter()
+            .filter(|&&operand| {
+                cfg[operand].kind == Kind::Reference && !matches!(cfg[operand].op, Op::Null)
+            })
+            .map(|&operand| path.root_term(operand))
+    };
+    let tests = cfg
+        .insts()
+        .take(call.index())
+        .filter(|(_, inst)| matches!(inst.op, Op::Branch(..) | Op::Switch));
+    let mut questions = tests
+        .flat_map(|(test, _)| cfg.operands(test))
+        .map(|&tested| cfg.uncast(tested))
+        .filter(|&tested| matches!(cfg[tested].op, Op::Invoke(..)));
+    questions.any(|question| {
+        path.is_opaque_answer(question)
+            && objects(question).any(|asked| objects(call).any(|passed| passed == asked))
+    })
+}
+
+/// Reflection, a `VarHandle` or an updater finds a field by its name.
+fn is_named_in_a_string(view: &View, evidence: &Evidence) -> bool {
+    let Some(name) = evidence.field_name else {
+        return true;
+    };
+    let mentions = |class: &Class| {
+        (1..class.pool_len()).any(
+            |index| matches!(class.constant(index), Some(Constant::String(text)) if text == name),
+        )
+    };
+    let is_reflective = |class: &Class| {
+        (1..class.pool_len()).any(|index| class.utf8(index) == Some("getDeclaredFields"))
+    };
+    view.knowledge.graph.program.checked_classes().any(|class| {
+        mentions(class)
+            || (class.package() == evidence.method.class.package() && is_reflective(class))
+    })
+}
+
+pub(super) fn is_late_test_credible(
+    flow: &NullFlow,
+    tested: Value,
+    dereference: Value,
+    test: Value,
+) -> bool {
+    match flow.view.cfg[tested].op {
+        Op::Parameter(_) => can_be_given_null(flow.view, tested),
+        // Another thread may have changed it since.
+        Op::GetField(index) | Op::GetStatic(index)
+            if flow.view.field(index).is_volatile
+                && flow.view.cfg.operands(dereference).first() != Some(&tested) =>
+        {
+            false
+        }
+        _ => test.index() - dereference.index() <= LATE_TEST_REACH,
+    }
 }

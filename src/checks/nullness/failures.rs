@@ -148,7 +148,7 @@ impl<'p> Goal<'p> for Failures<'_, '_, 'p> {
             return Verdict::Continue;
         };
         let is_harmless = match demand {
-            Demand::Guard => !is_inside_call,
+            Demand::Guard => !is_inside_call || self.open[candidate].constraint.is_none(),
             Demand::Parametric => is_inside_call || evidence.source == Source::Parametric,
             Demand::Declared => is_inside_call && constraint.slot != Slot::Argument,
             _ => false,
@@ -160,7 +160,7 @@ impl<'p> Goal<'p> for Failures<'_, '_, 'p> {
                 .any(|(cfg, inst)| swallows_null_pointer(cfg, inst));
         if is_harmless
             || is_handled
-            || !(self.cx.strict || confidence::is_credible(self.view, &evidence, violation))
+            || !(self.cx.strict || confidence::is_credible(self.view, path, &evidence, violation))
         {
             return Verdict::Continue;
         }

@@ -56,7 +56,7 @@ impl NullTests {
                 continue;
             };
             self.dereferences.retain(|other| !is_earlier_use(other));
-            if !super::confidence::can_be_null_at_late_test(flow, tested) {
+            if !super::confidence::is_late_test_credible(flow, tested, constraint.inst, test) {
                 continue;
             }
             let value = cfg.describe(constraint.value, cfg[constraint.inst].offset);

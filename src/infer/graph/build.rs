@@ -59,6 +59,8 @@ impl<'p> Graph<'p> {
             callees: vec![Callee::unresolved(&NO_CONTRACT, "")],
             fields: vec![FieldInfo::unresolved(FieldContract::default(), "L")],
             field_numbers: HashMap::default(),
+            called: Default::default(),
+            doubted: Vec::new(),
         };
         let nothing = (
             Reference::MissingMethod(ClassId::default(), 0),
@@ -273,6 +275,9 @@ impl<'p> Builder<'p> {
     }
 
     fn finish(mut self, scanned: &[(Batch, Scan)]) -> Graph<'p> {
+        self.graph
+            .doubted
+            .resize_with(self.graph.nodes.len(), Default::default);
         let graph = &self.graph;
         let of_batches: Vec<_> = scanned
             .par_iter()

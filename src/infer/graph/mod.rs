@@ -5,13 +5,15 @@ mod scan;
 
 pub use scan::Usage;
 
-use super::FieldSet;
 use super::collections::CollectionCall;
 use super::schedule::Dependencies;
+use super::{Arguments, FieldSet};
+use crate::bits::BitSet;
 use crate::contracts::{Contracts, FieldContract, MethodContract, Nullness};
 use crate::program::{Class, ClassId, Field, FieldId, Method, MethodId, Program};
 use foldhash::HashMap;
-use std::sync::atomic::AtomicU32;
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 /// Something that has a summary.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -125,6 +127,9 @@ pub struct Graph<'p> {
     callees: Vec<Callee<'p>>,
     fields: Vec<FieldInfo<'p>>,
     field_numbers: HashMap<FieldId, u32>,
+    called: OnceLock<BitSet>,
+    /// For each node, the arguments for which some caller may pass null.
+    doubted: Vec<AtomicU32>,
 }
 
 impl<'p> Graph<'p> {
@@ -187,6 +192,39 @@ impl<'p> Graph<'p> {
                 .map(|&target| Node(target)),
             is_sealed,
         ))
+    }
+
+    /// Whether any analyzed code can call the method, or makes a lambda of it.
+    pub fn has_callers(&self, method: MethodId) -> bool {
+        let called = self.called.get_or_init(|| {
+            let mut called = BitSet::new(self.nodes.len());
+            let callers =
+                (0..self.nodes.len()).filter(|&node| self.nodes[node] != NodeKind::Initializers);
+            for caller in callers {
+                self.dependencies[caller]
+                    .iter()
+                    .filter(|&&target| target as usize != caller)
+                    .for_each(|&target| _ = called.insert(target as usize));
+            }
+            called
+        });
+        called.contains(self.node_of(method).index())
+    }
+
+    pub fn doubted_arguments(&self, method: MethodId) -> Arguments {
+        Arguments(self.doubted[self.node_of(method).index()].load(Relaxed))
+    }
+
+    pub(super) fn doubt_argument(&self, callee: Node, argument: usize) {
+        let mut doubted = Arguments::default();
+        doubted.insert(argument);
+        let targets = self
+            .alternatives(callee)
+            .into_iter()
+            .flat_map(|(targets, _)| targets);
+        targets
+            .chain([callee])
+            .for_each(|node| _ = self.doubted[node.index()].fetch_or(doubted.0, Relaxed));
     }
 
     pub(super) fn depends(&self, node: Node, on: Node) -> bool {

@@ -85,9 +85,7 @@ impl<'a, 'p> NullFlow<'_, 'a, 'p> {
                 .get(number)
                 .map_or(Maybe::UNKNOWN, |&value| self.get(state, value))
         };
-        if let Some(declared) =
-            Maybe::declared(self.view.declared_value(inst, call.contract.result))
-        {
+        if let Some(declared) = Maybe::declared(self.view.declared_result(inst, call)) {
             return declared;
         }
         let (sources, are_all) = call.null_sources();
