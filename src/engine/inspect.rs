@@ -5,6 +5,7 @@ use crate::analyses::{
     ConstantPropagation, Listing, LiveVariables, ReachingDefinitions, VariableTypes,
     VeryBusyExpressions,
 };
+use crate::checks::resources::Resources;
 use crate::checks::{FieldAssignment, ownership};
 use crate::contracts::Contracts;
 use crate::ir::{self, LiftError};
@@ -34,6 +35,8 @@ pub enum AnalysisName {
     Busy,
     /// Which references share a cluster, and which are unusable
     Ownership,
+    /// The resources that are open or closed, and the variables that lead to each
+    Resources,
 }
 
 /// The listings of the methods that `pattern` names.
@@ -76,6 +79,7 @@ fn listing<'p>(
         Some(AnalysisName::Reaching) => Listing::of(&ReachingDefinitions::new(cfg), cfg),
         Some(AnalysisName::Busy) => Listing::of(&VeryBusyExpressions::new(cfg), cfg),
         Some(AnalysisName::Ownership) => ownership::listing(contracts, method),
+        Some(AnalysisName::Resources) => Resources::new(program, contracts).listing(cfg),
     }
 }
 

@@ -13,32 +13,13 @@ use smallvec::{SmallVec, smallvec};
 /// How many registers are looked at to find where a value comes from.
 const MOST_SOURCES: usize = 64;
 
-/// What a method returns, or what the object that a constructor makes holds.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Product {
-    /// Nothing that is known to need closing.
-    Nothing,
-    /// An object that someone else may hold too.
-    Shared,
-    Owned(Owned),
-}
-
+/// A resource that a method hands to its caller, as its result or in the object it constructs.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub struct Owned {
+pub struct Product {
     /// The innermost place that opens it, unless the callee is declared to.
     pub source: Option<(MethodId, u16)>,
     /// The argument that closes it too.
     pub parent: Option<usize>,
-}
-
-impl Product {
-    fn join(self, other: Self) -> Self {
-        match (self, other) {
-            (Self::Shared, _) | (_, Self::Shared) => Self::Shared,
-            (Self::Nothing, other) => other,
-            (first, _) => first,
-        }
-    }
 }
 
 /// A resource that a method owns.
@@ -52,8 +33,15 @@ pub struct Acquisition {
     pub endings: Option<Endings>,
 }
 
-/// The products that the schedule has settled.
-pub type Settled<'a> = &'a dyn Fn(MethodId) -> Option<Product>;
+impl Acquisition {
+    fn is_returned(&self) -> bool {
+        self.endings
+            .is_some_and(|endings| endings.all().intersects(Fates::ANY_RETURNED))
+    }
+}
+
+/// The product of a method, if the schedule has settled whether it has one.
+pub type Settled<'a> = &'a dyn Fn(Method) -> Option<Option<Product>>;
 
 pub struct Acquirer<'a, 'p> {
     pub resources: &'a Resources<'p>,
@@ -68,31 +56,51 @@ impl<'p> Resources<'p> {
         method: Method<'p>,
         settled: Settled,
         depth: &Depth,
-    ) -> Product {
+    ) -> Option<Product> {
         let declared = self.declared(method);
         let infer = |depth: &Depth| {
-            let Ok(cfg) = ir::lift(method) else {
-                return Product::Nothing;
-            };
-            let acquirer = Acquirer {
-                resources: self,
-                registers: &Registers::of(&cfg),
-                settled: &|_| None,
-                depth,
-            };
-            acquirer.product(&acquirer.acquisitions())
+            self.examine(method, depth, |acquirer| {
+                acquirer.product(&acquirer.acquisitions())
+            })?
         };
         match declared.hands_out {
-            Some(true) => Product::Owned(Owned {
+            Some(hands_out) => hands_out.then_some(Product {
                 source: None,
                 parent: declared.is_closed_with_receiver.then_some(0),
             }),
-            Some(false) => Product::Shared,
-            None if method.class.role == Role::Jdk || !method.has_code() => Product::Nothing,
-            None => settled(method.id())
-                .or_else(|| self.products.get(method.id(), depth, infer))
-                .unwrap_or(Product::Shared),
+            None if method.class.role == Role::Jdk || !method.has_code() => None,
+            None => settled(method).or_else(|| self.products.get(method.id(), depth, infer))?,
         }
+    }
+
+    /// Whether a method may return an object that someone else holds too.
+    pub(super) fn shares_result(&self, method: Method<'p>, depth: &Depth) -> bool {
+        let infer = |depth: &Depth| {
+            let shares =
+                |acquirer: &Acquirer<'_, 'p>| acquirer.shares_result(&acquirer.acquisitions());
+            self.examine(method, depth, shares).unwrap_or(true)
+        };
+        match self.declared(method).hands_out {
+            Some(hands_out) => !hands_out,
+            None if method.class.role == Role::Jdk || !method.has_code() => false,
+            // Recursion adds no result of its own.
+            None => self.sharers.get(method.id(), depth, infer).unwrap_or(false),
+        }
+    }
+
+    fn examine<T>(
+        &self,
+        method: Method<'p>,
+        depth: &Depth,
+        ask: impl FnOnce(&Acquirer<'_, 'p>) -> T,
+    ) -> Option<T> {
+        let cfg = ir::lift(method).ok()?;
+        Some(ask(&Acquirer {
+            resources: self,
+            registers: &Registers::of(&cfg),
+            settled: &|_| None,
+            depth,
+        }))
     }
 }
 
@@ -115,17 +123,14 @@ impl<'a, 'p> Acquirer<'a, 'p> {
         let cfg = self.cfg();
         let parameters = self.resources.owned_parameters(cfg.method);
         let parameters = parameters.filter_map(|position| cfg.parameters().nth(position));
-        let opened = cfg
-            .insts()
-            .filter_map(|(call, _)| match self.made_by(call) {
-                // What an object gets from itself stays its own affair.
-                Product::Owned(owned) if owned.parent == Some(0) && self.is_child_of_this(call) => {
-                    None
-                }
-                Product::Owned(owned) => Some((call, owned)),
-                _ => None,
-            });
-        let acquire = |(at, owned): (Value, Owned)| {
+        let opened = cfg.insts().filter_map(|(call, _)| {
+            // What an object gets from itself stays its own affair.
+            let product = self
+                .made_by(call)
+                .filter(|_| !self.is_child_of_this(call))?;
+            Some((call, product))
+        });
+        let acquire = |(at, owned): (Value, Product)| {
             let register = self.registers.made_by(at);
             let mut track = Track::of(register);
             if let Some(&parent) = owned
@@ -145,7 +150,7 @@ impl<'a, 'p> Acquirer<'a, 'p> {
             }
         };
         let all = parameters
-            .map(|parameter| (parameter, Owned::default()))
+            .map(|parameter| (parameter, Product::default()))
             .chain(opened);
         all.map(acquire).collect()
     }
@@ -157,46 +162,44 @@ impl<'a, 'p> Acquirer<'a, 'p> {
             && callee.is_some_and(|it| resources.declared(it).is_closed_with_receiver)
     }
 
-    /// What a call returns or constructs.
-    fn made_by(&self, call: Value) -> Product {
+    /// The resource that a call returns or constructs.
+    fn made_by(&self, call: Value) -> Option<Product> {
         let (cfg, resources) = (self.cfg(), self.resources);
-        let Op::Invoke(..) = cfg[call].op else {
-            return Product::Nothing;
+        let callee = resources.callee(cfg, call);
+        let callee = callee.filter(|&callee| resources.signature(callee).makes_closeable)?;
+        let class = match callee.is_constructor() {
+            true => callee.class,
+            false => resources.closeable(descriptor::result(callee.descriptor()))?,
         };
-        let member = cfg.member(call).unwrap_or_default();
-        let class = match member.name {
-            "<init>" => (resources.owner(cfg, call)).filter(|it| resources.duty(it).is_closeable),
-            _ => resources.closeable(descriptor::result(member.descriptor)),
-        };
-        let class = class.filter(|class| !resources.holds_nothing(class));
-        let Some((class, callee)) = class.and_then(|it| Some((it, resources.callee(cfg, call)?)))
-        else {
-            return Product::Nothing;
-        };
-        let product_of = |method| resources.product_of(method, self.settled, self.depth);
-        if callee.is_constructor() {
-            return match product_of(callee) {
-                Product::Nothing => self.unopened_object(call, class),
-                product => product,
-            };
+        if resources.holds_nothing(class) {
+            return None;
         }
+        let product_of = |method| resources.product_of(method, self.settled, self.depth);
         if resources.declared(callee).hands_out.is_some() {
             return product_of(callee);
         }
-        let targets = resources.targets(cfg, call, callee).into_iter();
-        targets
-            .map(product_of)
-            .fold(Product::Nothing, Product::join)
+        if callee.is_constructor() {
+            return product_of(callee).or_else(|| self.unopened_object(call, class));
+        }
+        let targets = resources.targets(cfg, call, callee);
+        let product = targets.iter().find_map(|&target| product_of(target))?;
+        let shares = |&target: &Method<'p>| {
+            product_of(target).is_none() && resources.shares_result(target, self.depth)
+        };
+        (!targets.iter().any(shares)).then_some(product)
     }
 
     /// A new object in which no constructor opened anything needs closing if it is declared to, if
     /// its `close()` releases something, or if a later call opens. A wrapper needs it only if what
     /// it wraps does.
-    fn unopened_object(&self, call: Value, class: &'p Class) -> Product {
+    fn unopened_object(&self, call: Value, class: &'p Class) -> Option<Product> {
         let (cfg, resources) = (self.cfg(), self.resources);
         let object = self.registers.made_by(call);
-        if resources.exact_class(cfg, object).is_none() || class.role == Role::Jdk {
-            return Product::Nothing;
+        if resources.exact_class(cfg, object).is_none()
+            || class.role == Role::Jdk
+            || !resources.may_need_closing(class)
+        {
+            return None;
         }
         let opens_later = |(later, _)| {
             let receiver = cfg
@@ -219,10 +222,10 @@ impl<'a, 'p> Acquirer<'a, 'p> {
             })
         };
         if !(releases || resources.duty(class).must_call.is_some()) || wraps() {
-            return Product::Nothing;
+            return None;
         }
         let close = resources.close_method(class).filter(|_| releases);
-        Product::Owned(Owned {
+        Some(Product {
             source: close.map(|close| (close.id(), 0)),
             parent: None,
         })
@@ -261,49 +264,45 @@ impl<'a, 'p> Acquirer<'a, 'p> {
     }
 
     /// What the method hands to its caller.
-    pub fn product(&self, acquisitions: &[Acquisition]) -> Product {
+    pub fn product(&self, acquisitions: &[Acquisition]) -> Option<Product> {
         let cfg = self.cfg();
-        let is_returned = |acquisition: &&Acquisition| {
-            (acquisition.endings).is_some_and(|it| it.all().intersects(Fates::ANY_RETURNED))
+        let is_opened = |it: &&Acquisition| !matches!(cfg[it.at].op, Op::Parameter(_));
+        let acquisition = acquisitions
+            .iter()
+            .filter(is_opened)
+            .find(|it| it.is_returned())?;
+        let mut ancestors = acquisition.track.names().iter();
+        let product = Product {
+            source: (acquisition.source)
+                .or(Some((cfg.method.id(), cfg[acquisition.register].offset))),
+            parent: ancestors.find_map(|&(name, tie)| match (cfg[name].op, tie) {
+                (Op::Parameter(position), Tie::Parent) => Some(position.into()),
+                _ => None,
+            }),
         };
+        (!self.shares_result(acquisitions)).then_some(product)
+    }
+
+    fn shares_result(&self, acquisitions: &[Acquisition]) -> bool {
+        let (cfg, resources) = (self.cfg(), self.resources);
         let returns = cfg
             .insts()
             .filter(|(_, inst)| inst.op == Op::Return(Kind::Reference));
         let mut results =
             returns.flat_map(|(inst, _)| self.sources(cfg.operands(inst)[0], |_| false));
-        let is_shared = |result: Value| {
-            let mut own = acquisitions
-                .iter()
-                .filter(|it| it.register == result)
-                .peekable();
-            match cfg[result].op {
-                _ if own.peek().is_some() => !own.any(|it| is_returned(&it)),
-                Op::Parameter(_) | Op::GetField(_) | Op::ArrayLoad(_) => true,
-                // A lookup in a collection gives an object that has to be cast.
-                Op::Invoke(..) => {
-                    let descriptor = cfg.member(result).unwrap_or_default().descriptor;
-                    let is_lookup = descriptor::result(descriptor) == "Ljava/lang/Object;";
-                    (is_lookup || self.made_by(result) == Product::Shared)
-                        && !self.passes_on(result, acquisitions)
+        results.any(|result| {
+            let own = acquisitions.iter().find(|it| it.register == result);
+            match (own, cfg[result].op, resources.callee(cfg, result)) {
+                (Some(own), ..) => !own.is_returned(),
+                (_, Op::Parameter(_) | Op::GetField(_) | Op::ArrayLoad(_), _) => true,
+                (_, _, Some(callee)) if !self.passes_on(result, acquisitions) => {
+                    // A lookup in a collection gives an object that has to be cast.
+                    descriptor::result(callee.descriptor()) == "Ljava/lang/Object;"
+                        || (resources.targets(cfg, result, callee).into_iter())
+                            .any(|target| resources.shares_result(target, self.depth))
                 }
                 _ => false,
             }
-        };
-        if results.any(is_shared) {
-            return Product::Shared;
-        }
-        let mut opened = acquisitions.iter().filter(is_returned);
-        let opened = opened.find(|it| !matches!(cfg[it.at].op, Op::Parameter(_)));
-        opened.map_or(Product::Nothing, |acquisition| {
-            let mut ancestors = acquisition.track.names().iter();
-            Product::Owned(Owned {
-                source: (acquisition.source)
-                    .or(Some((cfg.method.id(), cfg[acquisition.register].offset))),
-                parent: ancestors.find_map(|&(name, tie)| match (cfg[name].op, tie) {
-                    (Op::Parameter(position), Tie::Parent) => Some(position.into()),
-                    _ => None,
-                }),
-            })
         })
     }
 

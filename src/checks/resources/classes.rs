@@ -4,7 +4,7 @@ use super::memo::Depth;
 use super::track::Fates;
 use super::usage::Flags;
 use super::{Resources, scan};
-use crate::classfile::{access, bytecode::opcode};
+use crate::classfile::{MemberRef, access, bytecode::opcode};
 use crate::input::Role;
 use crate::ir::{self, Cfg, Comparison, EdgeKind, Kind, Op, Value};
 use crate::program::{Class, FieldId, Method, Selector};
@@ -20,6 +20,8 @@ pub struct Closing {
     pub releases: bool,
     /// A field that only `close()` changes, with the value that it then has.
     pub flag: Option<(FieldId, bool)>,
+    /// Some method other than a constructor opens a resource for a field.
+    pub opens_later: bool,
 }
 
 impl<'p> Resources<'p> {
@@ -60,6 +62,8 @@ impl<'p> Resources<'p> {
                     releases: gives_itself_back(&close)
                         || reached.flat_map(|it| self.callees(it)).any(releases),
                     flag: self.flag_set_by(&close),
+                    opens_later: (self.program.superclasses(class).flat_map(Class::methods))
+                        .any(|it| !it.is_constructor() && self.assigns_what_it_opens(it)),
                 }
             })
         })
@@ -113,18 +117,25 @@ impl<'p> Resources<'p> {
     /// Whether a method, or one that it calls on its class, opens a resource for a field.
     pub(super) fn opens_for_field(&self, method: Method<'p>, class: &'p Class) -> bool {
         let mut reached = self.reached_from(method, class).into_iter().flatten();
-        reached.any(|method| {
-            let assigns = |(opcode, index)| {
-                let field = method.class.member_ref(index);
-                opcode == opcode::PUTFIELD
-                    && field.is_some_and(|it| self.closeable(it.descriptor).is_some())
-            };
-            let opens = |callee| self.declared(callee).hands_out == Some(true);
-            scan::members(method).any(assigns) && self.callees(method).any(opens)
-        })
+        reached.any(|method| self.assigns_what_it_opens(method))
     }
 
-    fn callees(&self, method: Method<'p>) -> impl Iterator<Item = Method<'p>> {
+    fn assigns_what_it_opens(&self, method: Method<'p>) -> bool {
+        let assigns = |(opcode, index)| {
+            let is_closeable = |field: MemberRef| self.closeable(field.descriptor).is_some();
+            opcode == opcode::PUTFIELD && method.class.member_ref(index).is_some_and(is_closeable)
+        };
+        let opens = |callee| self.declared(callee).hands_out == Some(true);
+        scan::members(method).any(assigns) && self.callees(method).any(opens)
+    }
+
+    /// Whether an object may need closing though no constructor opens anything.
+    pub(super) fn may_need_closing(&self, class: &'p Class) -> bool {
+        let closing = self.closing(class);
+        closing.releases || closing.opens_later || self.duty(class).must_call.is_some()
+    }
+
+    pub(super) fn callees(&self, method: Method<'p>) -> impl Iterator<Item = Method<'p>> {
         let calls = scan::calls(method);
         calls.filter_map(move |(_, index)| self.program.resolve_method(method.class, index))
     }

@@ -32,7 +32,11 @@ pub fn closings<'a, 'p>(
         .insts()
         .filter(|(_, inst)| matches!(inst.op, Op::Invoke(..)));
     let last_call = calls.clone().map(|(call, _)| call).next_back();
-    let early = calls.filter(move |&(call, _)| cfg.has_loops || Some(call) != last_call);
+    let early = calls.filter(move |&(call, _)| {
+        let callee = resources.callee(cfg, call);
+        (cfg.has_loops || Some(call) != last_call)
+            && callee.is_some_and(|it| resources.may_close(it, depth))
+    });
     early.filter_map(move |(close, _)| {
         let mut closed = Closed {
             resources,
@@ -136,7 +140,8 @@ impl<'a, 'p> Closed<'a, 'p> {
                 continue;
             }
             for (position, &inner) in cfg.operands(call).iter().enumerate() {
-                if self.is_resource(call, position)
+                if registers.name(inner) != registers.made_by(call)
+                    && self.is_resource(call, position)
                     && self.usage(call, position).tie() == Some(Tie::Same)
                     && self.can_be_closed(inner)
                 {
@@ -159,13 +164,19 @@ impl<'a, 'p> Closed<'a, 'p> {
     /// What is made from a closed resource is closed.
     fn spread(&self, call: Value, track: &mut Track) {
         let resources = self.resources;
-        let is_child = || {
-            let callee = resources.callee(self.cfg(), call);
-            callee.is_some_and(|callee| resources.declared(callee).is_closed_with_receiver)
+        let callee = resources.callee(self.cfg(), call);
+        let Some(callee) = callee.filter(|&callee| resources.signature(callee).makes_closeable)
+        else {
+            return;
         };
-        let is_closed = self.closed_operands(call, track).any(|position| {
-            self.usage(call, position).tie() == Some(Tie::Same) || (position == 0 && is_child())
-        });
+        let is_child = || resources.declared(callee).is_closed_with_receiver;
+        let first = usize::from(callee.is_constructor());
+        let is_closed = self
+            .closed_operands(call, track)
+            .filter(|&position| position >= first)
+            .any(|position| {
+                self.usage(call, position).tie() == Some(Tie::Same) || (position == 0 && is_child())
+            });
         if is_closed {
             track.add(self.registers.made_by(call), Tie::Same);
         }

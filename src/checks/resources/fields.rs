@@ -5,74 +5,71 @@ use super::open::{Open, Subject};
 use super::track::{Endings, Fates, Registers};
 use super::{Resources, scan};
 use crate::classfile::{access, bytecode::opcode, tag};
-use crate::input::Role;
+
 use crate::ir;
 use crate::program::{Class, Field, Method};
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Release {
-    Closed,
-    /// Its value is handed on, or code that is not known can reach it.
-    Unknown,
-    Never,
-}
-
-impl Release {
-    pub fn is_closed(self) -> bool {
-        self == Self::Closed
-    }
-
-    pub fn is_never(self) -> bool {
-        self == Self::Never
-    }
-}
-
 impl<'p> Resources<'p> {
-    pub(super) fn release_of(&self, field: Field<'p>, depth: &Depth) -> Release {
-        let infer = |depth: &Depth| self.infer_release(field, depth);
-        let known = self.releases.get(field.id(), depth, infer);
-        known.unwrap_or(Release::Unknown)
-    }
-
-    fn infer_release(&self, field: Field<'p>, depth: &Depth) -> Release {
-        let class = field.class;
-        if class.role == Role::Jdk {
-            return Release::Unknown;
-        }
-        let closers = self.reached_by_close(class);
-        let is_visible = field.has(access::PUBLIC | access::PROTECTED) && class.has(access::PUBLIC);
-        let mut is_handed_on = !class.is_checked() || (is_visible && closers.is_none());
-        // A subclass, a callback or a lambda may run as a part of closing.
-        let may_be_closing = |method: Method<'p>| {
-            closers.as_ref().is_none_or(|reached| {
-                reached.contains(&method)
-                    || method.class.id != class.id
-                    || method.has(access::SYNTHETIC)
-                    || self.program.overridden(method).next().is_some()
-                    || self.accesses(method, opcode::PUTFIELD, field)
+    /// Whether the field's own class closes what it holds.
+    pub(super) fn is_closed_by_owner(&self, field: Field<'p>, depth: &Depth) -> bool {
+        let infer = |depth: &Depth| {
+            let closers = self.reached_by_close(field.class);
+            self.readers(field, field.class).any(|reader| {
+                self.callees(reader)
+                    .any(|callee| self.may_close(callee, depth))
+                    && self.may_run_on_close(reader, field, closers.as_deref())
+                    && self
+                        .fates_of_reads(field, reader, depth)
+                        .intersects(Fates::ANY_CLOSED)
             })
         };
-        for reader in self.readers(field, class) {
-            let fates = self.fates_of_reads(field, reader, depth);
-            if fates.intersects(Fates::ANY_CLOSED) && may_be_closing(reader) {
-                return Release::Closed;
-            }
-            is_handed_on |= fates.contains(Fates::KEPT)
-                || (fates.intersects(Fates::ANY_RETURNED) && may_be_closing(reader));
-        }
-        let stays_in_package = !field.has(access::PUBLIC | access::PROTECTED);
-        let mut elsewhere = (self.program.checked_classes())
-            .filter(|other| other.id != class.id)
-            .filter(|other| !stays_in_package || other.package() == class.package())
-            .flat_map(|other| self.readers(field, other));
-        let releases = |reader| {
-            let fates = self.fates_of_reads(field, reader, depth);
-            fates.intersects(Fates::TAKEN | Fates::ANY_RETURNED)
+        self.closed_fields.get(field.id(), depth, infer) == Some(true)
+    }
+
+    /// Whether all the code that can read the field is known, and none of it closes the value or
+    /// hands it on.
+    pub(super) fn is_never_released(&self, field: Field<'p>, depth: &Depth) -> bool {
+        let infer = |depth: &Depth| {
+            !self.is_closed_by_owner(field, depth) && !self.may_be_released(field, depth)
         };
-        match is_handed_on || elsewhere.any(releases) {
-            true => Release::Unknown,
-            false => Release::Never,
+        field.class.is_checked()
+            && self.abandoned_fields.get(field.id(), depth, infer) == Some(true)
+    }
+
+    fn may_be_released(&self, field: Field<'p>, depth: &Depth) -> bool {
+        let class = field.class;
+        let closers = self.reached_by_close(class);
+        let leaves_package = field.has(access::PUBLIC | access::PROTECTED);
+        if leaves_package && class.has(access::PUBLIC) && closers.is_none() {
+            return true;
         }
+        let others = (self.program.checked_classes()).filter(|other| {
+            other.id != class.id && (leaves_package || other.package() == class.package())
+        });
+        let mut readers = std::iter::once(class)
+            .chain(others)
+            .flat_map(|it| self.readers(field, it));
+        readers.any(|reader| {
+            let fates = self.fates_of_reads(field, reader, depth);
+            fates.contains(Fates::KEPT)
+                || (fates.intersects(Fates::ANY_CLOSED | Fates::ANY_RETURNED)
+                    && self.may_run_on_close(reader, field, closers.as_deref()))
+        })
+    }
+
+    /// Besides what `close()` calls, that may be another class's code, a lambda or a callback. A
+    /// method that also assigns the field may be closing what it has opened itself.
+    fn may_run_on_close(
+        &self,
+        method: Method<'p>,
+        field: Field<'p>,
+        closers: Option<&[Method<'p>]>,
+    ) -> bool {
+        closers.is_none_or(|reached| reached.contains(&method))
+            || method.class.id != field.class.id
+            || method.has(access::SYNTHETIC)
+            || self.program.overridden(method).next().is_some()
+            || self.accesses(method, opcode::PUTFIELD, field)
     }
 
     /// The methods of the class that its `close()` runs, if that is the one way to close it.

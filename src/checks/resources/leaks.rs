@@ -8,6 +8,7 @@ use crate::classfile::descriptor;
 use crate::ir::{Cfg, Op, Value};
 use crate::program::Field;
 use crate::rules::Rule;
+use crate::search::display_name;
 
 pub fn check<'p>(
     paths: Paths<'_, 'p>,
@@ -76,11 +77,30 @@ fn holder<'p>(acquirer: &Acquirer<'_, 'p>, found: &Found) -> Option<(Value, Fiel
                 if found.track.holds(registers.name(value)).is_some() =>
             {
                 let field = acquirer.resources.field_at(cfg, store)?;
-                let release = acquirer.resources.release_of(field, acquirer.depth);
-                release.is_never().then_some((store, field))
+                acquirer
+                    .resources
+                    .is_never_released(field, acquirer.depth)
+                    .then_some((store, field))
             }
             _ => None,
         })
+}
+
+/// The first few calls that are given the resource as an argument, with their names.
+fn borrowers<'p>(
+    acquirer: &Acquirer<'_, 'p>,
+    track: &Track,
+) -> impl Iterator<Item = (Value, &'p str)> {
+    const MOST_SHOWN: usize = 3;
+    let (cfg, registers) = (acquirer.registers.cfg, acquirer.registers);
+    let holds = move |value: Value| track.holds(registers.name(value)).is_some();
+    let borrower = move |(call, _)| {
+        let callee = acquirer.resources.callee(cfg, call)?;
+        let mut arguments = cfg.operands(call).iter().skip((!callee.is_static()).into());
+        let borrows = arguments.any(|&it| holds(it)) && !holds(registers.made_by(call));
+        borrows.then(|| (call, display_name(callee)))
+    };
+    cfg.insts().filter_map(borrower).take(MOST_SHOWN)
 }
 
 struct Leak<'a, 'p> {
@@ -127,7 +147,13 @@ impl<'p> Leak<'_, 'p> {
                 }
             }
             None => {
-                trace.extend(found.decisions);
+                match self.is_ever_released {
+                    true => trace.extend(found.decisions),
+                    false => trace.extend(
+                        borrowers(acquirer, &found.track)
+                            .map(|(call, name)| step(call, format!("`{name}()` leaves it open"))),
+                    ),
+                }
                 trace.push(step(found.at, self.ending(found.at)));
                 self.fault().into()
             }
@@ -162,7 +188,7 @@ impl<'p> Leak<'_, 'p> {
                 };
                 format!("`{name}()` can throw while it is still open")
             }
-            _ => "the last reference to it is overwritten".into(),
+            _ => "the loop has gone round, and nothing refers to it any more".into(),
         }
     }
 

@@ -196,7 +196,7 @@ impl<'a, 'p> Open<'a, 'p> {
     fn is_owned_part(&self, name: Value) -> bool {
         let field = self.resources.field_at(self.cfg(), name);
         field.is_some_and(|field| {
-            field.has(access::FINAL) && self.resources.release_of(field, self.depth).is_closed()
+            field.has(access::FINAL) && self.resources.is_closed_by_owner(field, self.depth)
         })
     }
 
@@ -214,25 +214,29 @@ impl<'a, 'p> Open<'a, 'p> {
     fn store(&self, inst: Value, object: Value, tie: Tie, track: &mut Track) -> Fates {
         let (cfg, resources) = (self.cfg(), self.resources);
         let field = resources.field_at(cfg, inst);
-        let Some(field) = field.filter(|_| !matches!(self.subject, Subject::Field(_))) else {
+        let is_followed = |&field: &Field<'p>| match self.subject {
+            Subject::Argument(..) => true,
+            Subject::Field(_) => false,
+            Subject::Owned(acquired, _) => !self.keeps_parent(field, acquired),
+        };
+        let Some(field) = field.filter(is_followed) else {
             return Fates::KEPT;
         };
         let is_wrapped = cfg.method.is_constructor()
             && cfg.this() == Some(object)
             && resources.duty(cfg.class()).is_closeable;
-        let is_owned =
-            matches!(self.subject, Subject::Owned(at, _) if !self.keeps_parent(field, at));
+        let is_owned = matches!(self.subject, Subject::Owned(..));
         let is_dropped = match resources.is_declared_owning(field) {
             Some(false) => true,
             declared => {
                 (is_owned || (is_wrapped && declared.is_none()))
-                    && resources.release_of(field, self.depth).is_never()
+                    && resources.is_never_released(field, self.depth)
             }
         };
         match (is_dropped, is_wrapped) {
             (true, _) => {}
             (false, true) => {
-                let is_closed = resources.release_of(field, self.depth).is_closed();
+                let is_closed = resources.is_closed_by_owner(field, self.depth);
                 track.add(object, if is_closed { tie } else { Tie::Loose });
             }
             (false, false) => return Fates::KEPT,

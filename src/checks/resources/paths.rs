@@ -99,11 +99,16 @@ impl<'p, F: Follower, A: Fn(Value, &Track, Outcome) -> bool> Goal<'p> for Walk<'
         };
         let outcome = self.follower.step(inst, track);
         if (self.accept)(inst, earlier, outcome) {
-            let decisions = path.branches_since(mark.since).into_iter();
+            let mut decisions: Vec<Step> = Vec::new();
+            for step in path.branches_since(mark.since).into_iter().map(Step::from) {
+                if !decisions.contains(&step) {
+                    decisions.push(step);
+                }
+            }
             self.found = Some(Found {
                 at: inst,
                 track: earlier.clone(),
-                decisions: decisions.map(Step::from).collect(),
+                decisions,
             });
             return Verdict::Finish;
         }

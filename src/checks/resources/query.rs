@@ -1,11 +1,11 @@
 //! Who must close a method's result and arguments, for `infer` and `diff`.
 
 use super::Resources;
-use super::acquire::Product;
+
 use super::memo::Depth;
 use super::track::Fates;
 use super::usage::Flags;
-use crate::classfile::descriptor;
+
 use crate::program::Method;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -73,22 +73,13 @@ impl<'p> Resources<'p> {
                 self.argument_ownership(method, position, &depth)
             })
             .collect();
-        let is_closeable = match method.is_constructor() {
-            true => self.duty(method.class).is_closeable,
-            false => self
-                .closeable(descriptor::result(method.descriptor()))
-                .is_some(),
-        };
-        let product = is_closeable.then(|| self.product_of(method, &|_| None, &depth));
-        let result = match product {
-            Some(Product::Owned(_)) => Some(ResultOwnership::Owned),
-            _ if parameters.contains(&Some(ArgumentOwnership::Wrapped)) => {
-                Some(ResultOwnership::Wrapper)
-            }
-            Some(Product::Shared) if self.lends_result(method, &depth) => {
-                Some(ResultOwnership::Borrowed)
-            }
-            _ => None,
+        let is_closeable = self.signature(method).makes_closeable;
+        let result = if is_closeable && self.product_of(method, &|_| None, &depth).is_some() {
+            Some(ResultOwnership::Owned)
+        } else if parameters.contains(&Some(ArgumentOwnership::Wrapped)) {
+            Some(ResultOwnership::Wrapper)
+        } else {
+            (is_closeable && self.lends_result(method, &depth)).then_some(ResultOwnership::Borrowed)
         };
         Ownership { result, parameters }
     }
@@ -114,10 +105,12 @@ impl<'p> Resources<'p> {
         )
     }
 
-    /// Whether a shared result is declared so, or is the receiver or a part of it.
+    /// Whether the result is declared to be lent, or is the receiver or a part of it.
     fn lends_result(&self, method: Method<'p>, depth: &Depth) -> bool {
         self.declared(method).hands_out == Some(false)
             || (!method.is_static()
+                && !method.is_constructor()
+                && self.shares_result(method, depth)
                 && self
                     .usage_in(method, 0, Flags::default(), depth)
                     .intersects(Fates::ANY_RETURNED))

@@ -1,30 +1,49 @@
-//! Finds the methods that are worth lifting, from constant pools and descriptors.
+//! Finds the methods that are worth lifting, from constant pools, descriptors and opcodes.
 
 use super::Resources;
 use super::declared::Promise;
+use super::memo::Depth;
 use crate::classfile::bytecode::{self, opcode};
-use crate::classfile::{MemberRef, descriptor, tag};
+use crate::classfile::{descriptor, tag};
 use crate::input::Role;
 use crate::program::{Class, Method, MethodId};
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
+use std::sync::OnceLock;
 
-/// A method that may acquire or close a resource.
+/// A method that may acquire a resource, or use one after closing it.
 pub struct Relevant {
     pub method: MethodId,
-    /// The methods that it may acquire one from.
-    pub factories: SmallVec<[MethodId; 2]>,
+    /// If false, there is nothing to check unless one of `factories` hands out a resource.
+    pub must_be_lifted: bool,
+    pub factories: Factories,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Interest {
-    MayAcquire,
-    MayClose,
+type Factories = SmallVec<[MethodId; 2]>;
+
+/// What a call may mean to its caller.
+#[derive(Default)]
+struct Interest {
+    opens: bool,
+    closes: bool,
+    factories: Factories,
+}
+
+/// Where a method's descriptor has closeable types. A constructor makes an object of its class.
+#[derive(Clone, Copy)]
+pub(super) struct Signature {
+    pub makes_closeable: bool,
+    takes_closeable: bool,
+}
+
+pub(super) type Signatures = Box<[OnceLock<Signature>]>;
+
+fn instructions(method: Method<'_>) -> impl Iterator<Item = bytecode::Instruction<'_>> {
+    bytecode::instructions(method.code().map_or(&[][..], |code| code.bytes))
 }
 
 /// The opcode and pool index of each instruction that names a field or a method.
 pub fn members(method: Method<'_>) -> impl Iterator<Item = (u8, u16)> {
-    let code = method.code().map_or(&[][..], |code| code.bytes);
-    bytecode::instructions(code)
+    instructions(method)
         .filter(|it| (opcode::GETSTATIC..=opcode::INVOKEINTERFACE).contains(&it.opcode()))
         .map(|it| (it.opcode(), it.index()))
 }
@@ -33,83 +52,110 @@ pub fn calls(method: Method<'_>) -> impl Iterator<Item = (u8, u16)> {
     members(method).filter(|&(opcode, _)| opcode >= opcode::INVOKEVIRTUAL)
 }
 
-fn is_named_for_closing(member: MemberRef) -> bool {
-    member.name.starts_with("close")
+fn has_loop(method: Method) -> bool {
+    instructions(method).any(|it| it.jump_target().is_some_and(|to| to <= it.offset.into()))
 }
 
 impl<'p> Resources<'p> {
-    /// In the order of the class's methods.
+    pub(super) fn signature(&self, method: Method<'p>) -> Signature {
+        let class = method.class;
+        let cells = || class.methods().map(|_| OnceLock::new()).collect();
+        let is_closeable = |descriptor| self.closeable(descriptor).is_some();
+        *self.signatures.get_or_init(class.id, cells)[usize::from(method.index)].get_or_init(|| {
+            Signature {
+                makes_closeable: match method.is_constructor() {
+                    true => self.duty(class).is_closeable,
+                    false => is_closeable(descriptor::result(method.descriptor())),
+                },
+                takes_closeable: method.parameters().any(is_closeable),
+            }
+        })
+    }
+
     pub(super) fn relevant_methods(&self, class: &'p Class) -> Vec<Relevant> {
-        let interesting: SmallVec<[(u16, Interest); 16]> = (1..class.pool_len())
+        let interests: Vec<(u16, Interest)> = (1..class.pool_len())
             .filter(|&index| matches!(class.tag(index), Some(tag::METHOD | tag::INTERFACE_METHOD)))
             .filter_map(|index| Some((index, self.interest(class, index)?)))
             .collect();
-        let relevant = |method: Method<'p>| {
-            let mut factories = SmallVec::new();
-            let mut is_relevant = self.owned_parameters(method).next().is_some();
-            for (_, index) in (!interesting.is_empty())
-                .then(|| calls(method))
-                .into_iter()
-                .flatten()
-            {
-                let Ok(at) = interesting.binary_search_by_key(&index, |&(index, _)| index) else {
-                    continue;
-                };
-                is_relevant = true;
-                if interesting[at].1 == Interest::MayAcquire {
-                    let callee = self.program.resolve_method(class, index);
-                    factories.extend(callee.map(Method::id));
-                }
-            }
-            is_relevant.then_some(Relevant {
-                method: method.id(),
-                factories,
-            })
-        };
         let methods = class.methods().filter(|method| method.has_code());
-        methods.filter_map(relevant).collect()
+        methods
+            .filter_map(|method| self.relevance(method, &interests))
+            .collect()
+    }
+
+    fn relevance(&self, method: Method<'p>, interests: &[(u16, Interest)]) -> Option<Relevant> {
+        let mut must_be_lifted = self.owned_parameters(method).next().is_some();
+        let (mut factories, mut has_closed) = (Factories::new(), false);
+        let calls = (!interests.is_empty()).then(|| calls(method));
+        for (_, index) in calls.into_iter().flatten() {
+            let found = interests.binary_search_by_key(&index, |&(index, _)| index);
+            let interest = found.ok().map(|at| &interests[at].1);
+            let is_cleanup = || {
+                let name = method.class.member_ref(index).unwrap_or_default().name;
+                matches!(name, "close" | "addSuppressed")
+            };
+            must_be_lifted |= has_closed && !is_cleanup();
+            if let Some(interest) = interest {
+                must_be_lifted |= interest.opens;
+                has_closed |= interest.closes;
+                factories.extend_from_slice(&interest.factories);
+            }
+        }
+        must_be_lifted |= has_closed && has_loop(method);
+        factories.sort_unstable();
+        factories.dedup();
+        (must_be_lifted || !factories.is_empty()).then_some(Relevant {
+            method: method.id(),
+            must_be_lifted,
+            factories,
+        })
     }
 
     fn interest(&self, class: &'p Class, index: u16) -> Option<Interest> {
-        let member = class.member_ref(index)?;
-        let callee = || self.program.resolve_method(class, index);
-        let makes_closeable = match member.name {
-            "<init>" => {
-                self.duty(self.program.resolve_owner(class, index)?)
-                    .is_closeable
+        let callee = self.program.resolve_method(class, index)?;
+        let mut interest = Interest {
+            closes: self.may_close(callee, &Depth::full()),
+            ..Interest::default()
+        };
+        if self.signature(callee).makes_closeable {
+            match self.declared(callee).hands_out {
+                Some(hands_out) => interest.opens = hands_out,
+                None if callee.class.role == Role::Jdk => {}
+                None if callee.is_constructor() => {
+                    interest.opens = self.may_need_closing(callee.class);
+                    interest.factories = smallvec![callee.id()];
+                }
+                None => {
+                    let owner = self.program.resolve_owner(class, index)?;
+                    let targets = self.program.targets(owner, callee).methods;
+                    let own = callee.has_code().then_some(callee);
+                    interest.factories = targets.into_iter().chain(own).map(Method::id).collect();
+                }
             }
-            _ => self
-                .closeable(descriptor::result(member.descriptor))
-                .is_some(),
-        };
-        let may_hand_out = |callee: Method<'p>| {
-            let declared = self.declared(callee).hands_out;
-            declared.unwrap_or(callee.class.role != Role::Jdk)
-        };
-        if makes_closeable && callee().is_some_and(may_hand_out) {
-            return Some(Interest::MayAcquire);
         }
-        let may_close = |callee: Method<'p>| {
-            let mut promises = self.declared(callee).arguments.iter();
-            let mut called = calls(callee).filter_map(|(_, index)| callee.class.member_ref(index));
-            promises.any(|&(_, promise)| promise == Promise::Closes)
-                || called.any(is_named_for_closing)
-        };
-        let closes = is_named_for_closing(member)
-            || (self.takes_closeable(member.descriptor) && callee().is_some_and(may_close));
-        closes.then_some(Interest::MayClose)
+        (interest.opens || interest.closes || !interest.factories.is_empty()).then_some(interest)
     }
 
-    fn takes_closeable(&self, descriptor: &str) -> bool {
-        descriptor::parameters(descriptor).any(|parameter| self.closeable(parameter).is_some())
+    /// Whether a method is `close()`, is declared to close, or passes a closeable to one that may.
+    pub(super) fn may_close(&self, method: Method<'p>, depth: &Depth) -> bool {
+        if method.name() == "close" {
+            return true;
+        }
+        if !self.signature(method).takes_closeable {
+            let mut required = self.duty(method.class).must_call.iter().flatten();
+            return required.any(|name| **name == *method.name());
+        }
+        let mut promises = self.declared(method).arguments.iter();
+        let passes_on = |depth: &Depth| self.callees(method).any(|it| self.may_close(it, depth));
+        promises.any(|&(_, promise)| promise == Promise::Closes)
+            || (method.class.role != Role::Jdk
+                && self.closers.get(method.id(), depth, passes_on) == Some(true))
     }
 
     /// The positions of the parameters that the method is declared to close or take over.
     pub(super) fn owned_parameters(&self, method: Method<'p>) -> impl Iterator<Item = usize> {
         let first = usize::from(!method.is_static());
-        let declared = self
-            .takes_closeable(method.descriptor())
-            .then(|| self.declared(method));
+        let declared = (self.signature(method).takes_closeable).then(|| self.declared(method));
         declared.into_iter().flat_map(move |declared| {
             (first..first + method.parameters().count()).filter(|&position| {
                 matches!(

@@ -15,7 +15,9 @@ use smallvec::{SmallVec, smallvec};
 const REFUSALS: [&str; 2] = ["java/io/IOException", "java/sql/SQLException"];
 
 /// Methods that declare a refusal and yet work on a closed resource, or often do.
-const ALWAYS_USABLE: [&str; 6] = ["isClosed", "isValid", "abort", "flush", "cancel", "reset"];
+const ALWAYS_USABLE: [&str; 7] = [
+    "getFD", "isClosed", "isValid", "abort", "flush", "cancel", "reset",
+];
 
 /// The `boolean` arguments of a call that are constants, by position: `copy(in, out, false)`.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
@@ -219,7 +221,7 @@ impl<'p> Resources<'p> {
         let fates = match declared.promise(position) {
             None => inferred(),
             Some(Promise::Closes) => Fates::CLOSED,
-            Some(Promise::Shares) => Fates::RETURNED,
+            Some(Promise::Shares) => Fates::RETURNED | (inferred() & Fates::USED),
             Some(Promise::Borrows) => Fates::LEFT_OPEN | (inferred() & Fates::USED),
             Some(Promise::Takes) => match inferred() {
                 wraps if method.is_constructor() && wraps.is_always(Fates::RETURNED) => wraps,
