@@ -1,5 +1,6 @@
 //! Whether a class must keep the rules that Java's compiler enforces and the JVM does not.
 
+use crate::classfile::Language;
 use crate::program::{Class, Method, Program};
 
 /// From this many classes on, what an artifact's classes have or lack is taken as evidence.
@@ -9,31 +10,13 @@ const SAMPLE: usize = 512;
 
 /// Whether its source was Java, as far as the class shows.
 pub fn is_java(class: &Class) -> bool {
-    let extension = class.source_file().and_then(|file| file.rsplit_once('.'));
-    match extension {
-        Some((_, extension)) => extension == "java" && !has_foreign_marks(class),
-        None => !has_foreign_marks(class),
-    }
-}
-
-/// Other languages' compilers leave these even when the source's name is gone.
-fn has_foreign_marks(class: &Class) -> bool {
-    const MARKS: [&str; 5] = [
-        "Lkotlin/Metadata;",
-        "Scala",
-        "ScalaSig",
-        "org/codehaus/groovy/reflection/ClassInfo",
-        "clojure/lang/RT",
-    ];
-    let is_mark = |text: &str| MARKS.contains(&text);
-    let mut texts = (1..class.pool_len()).filter_map(|index| class.utf8(index));
-    texts.any(is_mark)
+    class.origin().language == Language::Java
 }
 
 /// Whether a Java compiler wrote it and no shrinker has been over it. Shrinkers drop `throws`
 /// clauses and stores that nothing reads, and mark fields final by rules of their own.
 pub fn keeps_java_rules(program: &Program, class: &Class) -> bool {
-    if !is_java(class) {
+    if !is_java(class) || class.is_shrunk() {
         return false;
     }
     let all = program.checked_classes();

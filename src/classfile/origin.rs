@@ -53,6 +53,13 @@ impl ClassFile {
         })
     }
 
+    /// Whether ProGuard or R8 wrote it. ProGuard sorts the constant pool, with the texts last.
+    pub fn is_shrunk(&self) -> bool {
+        let texts = (1..self.pool_len()).map(|index| self.utf8(index));
+        let is_renamed = |file: &str| file == "SourceFile" || file.starts_with("r8-map-id-");
+        texts.is_sorted() || self.source_file().is_some_and(is_renamed)
+    }
+
     /// Whether there is an annotation such as `lombok.Generated` among these attributes.
     pub fn marks_generated(&self, mut attributes: Attributes) -> bool {
         let is_generated = |table| {

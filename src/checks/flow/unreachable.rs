@@ -2,7 +2,7 @@
 
 use crate::analyses::ConstantPropagation;
 use crate::checks::{Context, Defect, Step, javac};
-use crate::classfile::bytecode::{self, opcode::*};
+use crate::classfile::bytecode::{self, Instruction, LocalAccess, opcode::*};
 use crate::dataflow::solve;
 use crate::ir::{BlockId, Cfg, LiftError, Op, Value};
 use crate::rules::Rule;
@@ -24,7 +24,11 @@ fn stranded(cfg: &Cfg) -> Vec<Defect> {
     let first_of_each = cfg.unreachable.iter().filter_map(|range| {
         let instructions = bytecode::instructions_from(code, range.start.into());
         let mut inside = instructions.take_while(|it| it.offset < range.end);
-        inside.find(|it| !is_filler(it.opcode()))
+        // ecj leaves the handler of an empty `try`, which starts by storing the exception.
+        let is_handler = |it: &Instruction| matches!(it.local(), Some((_, LocalAccess::Store(_))));
+        inside
+            .find(|it| !is_filler(it.opcode()))
+            .filter(|it| !is_handler(it))
     });
     let defect = |offset: u16| {
         let message = "no jump or handler leads to this code".to_owned();

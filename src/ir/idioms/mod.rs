@@ -4,6 +4,7 @@ mod assertions;
 mod finally;
 mod languages;
 mod null_checks;
+mod patterns;
 mod probes;
 mod resources;
 
@@ -23,6 +24,7 @@ pub(super) fn tag(cfg: &mut Cfg, code: &Code) {
     null_checks::tag(cfg, code);
     if cfg.block_count() > 1 {
         assertions::tag(cfg, code);
+        patterns::tag(cfg);
     }
     if code.handlers().next().is_some() {
         resources::tag(cfg);
