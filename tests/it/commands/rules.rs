@@ -9,8 +9,6 @@ use crate::support::{Finding, Javac, Jdk, Run, cached, files, maven, project, sc
 
 const IMPORTS: &str = "import java.io.*; import java.util.*; import org.jspecify.annotations.*; import jarvet.qual.*;";
 
-const QUALIFIERS: &str = "";
-
 fn manual() -> String {
     Workspace::empty().run("explain --all").stdout
 }
@@ -37,6 +35,12 @@ fn explain_prints_a_rule_lists_a_family_and_corrects_a_name() {
     workspace.assert_refused("explain resource-leek", "did you mean `resource-leak`?");
 }
 
+/// The language and text of each fenced block.
+fn fenced(markdown: &str) -> impl Iterator<Item = (&str, &str)> {
+    let blocks = markdown.split("```").skip(1).step_by(2);
+    blocks.filter_map(|it| it.split_once('\n'))
+}
+
 /// One fenced block of an example, moved into the package of its rule.
 struct Block {
     package: String,
@@ -46,9 +50,7 @@ struct Block {
 
 impl Block {
     fn all_in(text: &str, rule: &str) -> Vec<Block> {
-        let fenced = text.split("```").skip(1).step_by(2);
-        let blocks = fenced.filter_map(|it| it.split_once('\n'));
-        blocks
+        fenced(text)
             .filter(|(language, _)| ["java", "jasmin"].contains(language))
             .map(|(language, code)| Block {
                 package: rule.replace('-', "_"),
@@ -113,6 +115,7 @@ struct Example {
     /// A second Java block is a later release, whose classes replace those of the first.
     failing: Vec<Block>,
     mended: Vec<Block>,
+    configuration: String,
 }
 
 impl Example {
@@ -124,6 +127,9 @@ impl Example {
                 rule: rule.to_owned(),
                 failing: Block::all_in(failing, rule),
                 mended: Block::all_in(mended, rule),
+                configuration: fenced(failing)
+                    .filter_map(|(language, text)| (language == "toml").then_some(text))
+                    .collect(),
             }
         };
         manual().split("\n## ").skip(1).map(parse).collect()
@@ -132,6 +138,7 @@ impl Example {
     /// The findings in this example's classes under `folder`, by the default rules and its own.
     fn findings(&self, workspace: &Workspace, folder: &str) -> Vec<Finding> {
         let Example { rule, failing, .. } = self;
+        workspace.write("jarvet.toml", &self.configuration);
         let package = &failing[0].package;
         let command = if rule.starts_with("api-") {
             format!("diff first/{package} {folder}/{package}")
@@ -158,7 +165,6 @@ fn each_failing_example_is_reported_on_its_line_and_each_mended_one_is_clean() {
     let first = compile(examples.iter().map(|it| &it.failing[0]));
     let later = compile(examples.iter().filter_map(|it| it.failing.get(1)));
     let workspace = Workspace::empty();
-    workspace.write("jarvet.toml", QUALIFIERS);
     for (folder, classes) in [
         ("lib", &annotations()),
         ("first", &first),
