@@ -25,6 +25,9 @@ pub struct Finding {
     pub offset: u32,
     /// The package's directory and the `SourceFile` attribute: `com/acme/Outer.java`.
     pub source_file: Option<String>,
+    /// The source file's path in the repository, where a source root has it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub path: Option<String>,
     pub line: Option<u32>,
     /// Sixteen hex digits that survive recompilation; unique within an artifact.
     pub fingerprint: String,

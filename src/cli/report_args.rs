@@ -113,7 +113,8 @@ impl Reporter {
 
         self.console
             .print(|palette, out| report::write_skipped(&report, palette, out));
-        self.write_reports(&report)?;
+        let sources = self.find_sources(&mut report);
+        self.write_reports(&report, &sources)?;
         match verdict.new_baseline {
             Some((path, baseline)) => {
                 baseline.write(&path)?;
@@ -133,22 +134,29 @@ impl Reporter {
         Ok(verdict.status)
     }
 
-    fn write_reports(&self, report: &Report) -> Result<(), String> {
-        let mut sources = SourceLines::default();
-        if self.destinations.iter().any(|it| it.format != Format::Json) {
-            let warnings;
-            (sources, warnings) = SourceLines::collect(report, &self.source_roots);
-            warnings.iter().for_each(|it| self.console.warning(it));
+    fn find_sources(&self, report: &mut Report) -> SourceLines {
+        let shows_source = self.destinations.iter().any(|it| it.format != Format::Json);
+        if !shows_source && self.source_roots.is_empty() {
+            return SourceLines::default();
         }
+        let (sources, warnings) = SourceLines::collect(report, &self.source_roots);
+        for warning in &warnings {
+            self.console.warning(warning);
+        }
+        sources.record_paths(report);
+        sources
+    }
+
+    fn write_reports(&self, report: &Report, sources: &SourceLines) -> Result<(), String> {
         for Destination { format, file } in &self.destinations {
             output::write_to(file.as_deref(), |out| match file {
-                None => format.write(report, &sources, self.console.stdout_palette(), out),
+                None => format.write(report, sources, self.console.stdout_palette(), out),
                 Some(_) => {
                     // On a terminal these lines come on standard error; a file must stand alone.
                     if *format == Format::Text {
                         report::write_skipped(report, Palette::default(), out)?;
                     }
-                    format.write(report, &sources, Palette::default(), out)
+                    format.write(report, sources, Palette::default(), out)
                 }
             })?;
             if report.findings.len() > format.capacity() {

@@ -11,6 +11,8 @@ pub struct Place<'a> {
     pub class: &'a str,
     pub method: &'a str,
     pub source_file: Option<&'a str>,
+    /// The path in the repository that an earlier run recorded.
+    pub path: Option<&'a str>,
     pub line: Option<u32>,
     pub offset: u32,
 }
@@ -22,6 +24,7 @@ impl<'a> Place<'a> {
             class: &finding.class,
             method: &finding.method,
             source_file: finding.source_file.as_deref(),
+            path: finding.path.as_deref(),
             line: finding.line,
             offset: finding.offset,
         }
@@ -33,6 +36,7 @@ impl<'a> Place<'a> {
             class: &step.class,
             method: &step.method,
             source_file: step.source_file.as_deref(),
+            path: (finding.path.as_deref()).filter(|_| step.source_file == finding.source_file),
             line: step.line,
             offset: step.offset,
         }

@@ -55,15 +55,22 @@ impl SourceLines {
         (sources, warnings)
     }
 
+    /// Stores in each finding its path in the repository, for the JSON report.
+    pub fn record_paths(&self, report: &mut Report) {
+        for finding in &mut report.findings {
+            let path = self.file(Place::of(finding)).and_then(|it| it.path.clone());
+            finding.path = path.or(finding.path.take());
+        }
+    }
+
     /// The best relative path that is known: in the repository, in the package, or of the class.
     pub(super) fn path(&self, place: Place) -> String {
         if let Some(path) = self.file(place).and_then(|file| file.path.clone()) {
             return path;
         }
         let class_file = || format!("{}.class", place.class.replace('.', "/"));
-        let claimed = place
-            .source_file
-            .filter(|it| !last_part(it, '/').is_empty());
+        let claimed =
+            (place.path.or(place.source_file)).filter(|it| !last_part(it, '/').is_empty());
         let path = claimed.map_or_else(class_file, str::to_owned);
         let parts = path.split('/').filter(|it| !matches!(*it, "" | "." | ".."));
         parts.collect::<Vec<_>>().join("/")

@@ -74,6 +74,7 @@ fn locate_in_method<'p>(scopes: &Scopes<'p>, defects: &[Defect]) -> Located<'p> 
         host_method: (host.id() != method.id()).then(|| host.name().to_owned()),
         offset: defect.offset.into(),
         source_file: source_file(method.class),
+        path: None,
         line: line(method, defect.offset),
         fingerprint: fingerprint::of(scopes, defect),
         trace: defect

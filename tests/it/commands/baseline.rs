@@ -1,7 +1,11 @@
 //! Baselines, and the fingerprints that they rest on.
 
+use std::collections::BTreeSet;
+
 use super::{PRICE, Workspace};
-use crate::support::Javac;
+use crate::support::cases::Suite;
+use crate::support::java::annotations;
+use crate::support::{Javac, check};
 
 const BEFORE: &str = r#"
 import java.util.function.*;
@@ -62,6 +66,32 @@ fn fingerprints_survive_edits_other_compilers_and_a_new_jar_name() {
         assert_eq!(report["findings"], serde_json::json!([]));
         assert_eq!(report["stats"]["baselined"], 4);
         assert_eq!(report["stats"]["stale_baseline_entries"], 0);
+    }
+}
+
+#[test]
+fn no_check_puts_the_names_of_locals_into_a_fingerprint() {
+    for suite in [
+        "null-local",
+        "null-calls",
+        "null-contracts",
+        "init",
+        "resources",
+        "ownership",
+    ] {
+        let fingerprints = |javac: Javac| {
+            let classes = Suite::compile(suite, javac).classes;
+            let findings = check(&[&classes, &"-cp", &annotations()])
+                .findings
+                .into_iter();
+            findings
+                .map(|it| (it.fingerprint, it.class, it.line))
+                .collect::<BTreeSet<_>>()
+        };
+        let with_locals = fingerprints(Javac::jdk17());
+        let without = fingerprints(Javac::jdk17().options(&["-g:source,lines"]));
+        assert!(!with_locals.is_empty());
+        assert_eq!(&with_locals ^ &without, BTreeSet::new(), "{suite}");
     }
 }
 

@@ -22,7 +22,7 @@ function choose(name, value) {
 }
 look("start");
 all(".finding summary")[0].click();
-seen.hostile = all(".finding li")[0].textContent.slice(0, 19);
+seen.hostile = all(".finding pre .fault")[0].lastChild.textContent.slice(0, 19);
 seen.images = all("img").length;
 all("#more")[0].click();
 look("more");

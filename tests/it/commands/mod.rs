@@ -34,7 +34,7 @@ public class Shop {
     }
 
     String label(String name) {
-        String unused = name.trim();
+        String trimmed = name.trim();
         return name;
     }
 }

@@ -34,6 +34,10 @@ fn a_source_root_or_any_directory_above_it_gives_excerpts() {
         assert!(text.contains(EXCERPT), "{text}");
     }
 
+    workspace.run("check app.jar --source-root . --format json -o saved.json");
+    let converted = workspace.run("merge saved.json --format checkstyle").stdout;
+    assert!(converted.contains(r#"name="shop/src/main/java/com/acme/Shop.java""#));
+
     let mut in_module = jarvet();
     in_module.current_dir(workspace.path().join("shop"));
     in_module.args([
