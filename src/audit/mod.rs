@@ -75,6 +75,7 @@ fn check(
 ) -> Result<Report, String> {
     let request = Request {
         inputs: vec![archive.path.clone()],
+        shares_stubs: true,
         progress: Arc::default(),
         ..template.clone()
     };

@@ -21,7 +21,7 @@ enum Unmatched<'a> {
 
 impl<'p> Contracts<'p> {
     /// One line for each entry, starting with its file and line.
-    pub fn unmatched_stubs(&self) -> Vec<String> {
+    pub fn unmatched_stubs(&self, allows_absent_classes: bool) -> Vec<String> {
         let mut unmatched = Vec::new();
         let mut packages = None;
         for source in self.stubs.user_sources() {
@@ -30,6 +30,7 @@ impl<'p> Contracts<'p> {
             for stub in &source.classes {
                 let entries = match self.program.find_class(&stub.name) {
                     Some(class) => self.unmatched_members(class, stub),
+                    None if allows_absent_classes => Vec::new(),
                     None => {
                         let (present, used) = packages.get_or_insert_with(|| self.packages());
                         let package = package_of(&stub.name);

@@ -95,7 +95,9 @@ pub fn check(request: &Request) -> Result<Outcome, String> {
     stopwatch.lap("resources");
 
     let mut outcome = conclude(&program, request, findings);
-    outcome.warnings.extend(contracts.unmatched_stubs());
+    outcome
+        .warnings
+        .extend(contracts.unmatched_stubs(request.shares_stubs));
     stopwatch.lap("locate");
     outcome.timings = stopwatch.laps;
     Ok(outcome)

@@ -19,6 +19,8 @@ pub struct Request {
     /// Dependencies, with wildcards and argument files already expanded.
     pub classpath: Vec<PathBuf>,
     pub stubs: Vec<PathBuf>,
+    /// Whether the stubs are meant for other programs too, and may name classes that this one lacks.
+    pub shares_stubs: bool,
     /// A JDK to read in place of the built-in model.
     pub jdk: Option<PathBuf>,
     /// The version to read of multi-release jars.

@@ -80,7 +80,7 @@ fn with_api<T>(
         &findings,
     );
     let mut outcome = super::conclude(&program, request, findings);
-    outcome.warnings.extend(contracts.unmatched_stubs());
+    outcome.warnings.extend(contracts.unmatched_stubs(false));
     Ok((result, outcome))
 }
 

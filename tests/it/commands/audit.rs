@@ -78,6 +78,18 @@ fn a_bad_archive_costs_only_itself() {
 }
 
 #[test]
+fn a_stub_need_not_match_every_archive() {
+    let workspace = repository();
+    workspace.write(
+        "shop.astub",
+        "package com.acme; class Shop { int prize(); }",
+    );
+    let warnings = workspace.run("audit repo --stubs shop.astub").stderr;
+    assert_eq!(warnings.lines().count(), 1, "{warnings}");
+    assert!(warnings.contains("did you mean `price()`?"), "{warnings}");
+}
+
+#[test]
 fn archives_of_one_name_are_told_apart() {
     let workspace = Workspace::sample();
     workspace.jar("b/app.jar", &sample_classes());

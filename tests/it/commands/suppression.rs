@@ -122,7 +122,7 @@ fn the_copies_of_a_finally_block_give_one_finding() {
             } catch (IllegalStateException e) {
                 return 2;
             } finally {
-                System.getProperty(\"user.note\").trim();
+                System.getenv(\"NOTE\").trim();
             }
             return 3;
         }
