@@ -1,6 +1,6 @@
 //! Writes reports and baselines: whole, or not at all.
 
-use std::fs::{self, File};
+use std::fs::{self, File, Permissions};
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
@@ -31,7 +31,9 @@ pub fn write_to(
 /// Fails now if [`write_to`] would fail after a long run.
 pub fn check_writable(path: &Path) -> Result<(), String> {
     let result = match regular_file(path) {
-        Some(file) => draft_for(&file).map(drop),
+        Some(file) => permissions_to_keep(&file)
+            .and_then(|_| draft_beside(&file, |path| File::create_new(path)))
+            .map(drop),
         None if path.is_dir() => Err(ErrorKind::IsADirectory.into()),
         None => Ok(()),
     };
@@ -52,26 +54,85 @@ fn regular_file(path: &Path) -> Option<PathBuf> {
 }
 
 fn replace(file: &Path, content: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
-    let draft = draft_for(file)?;
-    buffered(draft.as_file(), content)?;
+    let permissions = permissions_to_keep(file)?;
+    let draft = match unnamed::create(directory_of(file)) {
+        Some(unnamed) => {
+            buffered(&unnamed, content)?;
+            draft_beside(file, |path| unnamed::link(&unnamed, path))?
+        }
+        None => {
+            let draft = draft_beside(file, |path| File::create_new(path))?;
+            buffered(draft.as_file(), content)?;
+            draft
+        }
+    };
+    if let Some(permissions) = permissions {
+        draft.as_file().set_permissions(permissions)?;
+    }
     draft.persist(file)?;
     Ok(())
 }
 
-/// A hidden file beside `file`, with its permissions, that is deleted unless it is persisted.
-fn draft_for(file: &Path) -> io::Result<NamedTempFile> {
-    let permissions = fs::metadata(file).ok().map(|old| old.permissions());
-    if permissions.as_ref().is_some_and(fs::Permissions::readonly) {
-        return Err(ErrorKind::PermissionDenied.into());
+/// Those of the file that is there, if any. A rename would not respect a read-only one.
+fn permissions_to_keep(file: &Path) -> io::Result<Option<Permissions>> {
+    match fs::metadata(file).map(|old| old.permissions()) {
+        Ok(permissions) if permissions.readonly() => Err(ErrorKind::PermissionDenied.into()),
+        permissions => Ok(permissions.ok()),
     }
-    let directory = file.parent().unwrap_or(file);
-    let draft = tempfile::Builder::new()
+}
+
+fn directory_of(file: &Path) -> &Path {
+    let parent = file.parent().filter(|it| !it.as_os_str().is_empty());
+    parent.unwrap_or(Path::new("."))
+}
+
+/// A hidden file that is deleted unless it is persisted.
+fn draft_beside(
+    file: &Path,
+    make: impl FnMut(&Path) -> io::Result<File>,
+) -> io::Result<NamedTempFile> {
+    tempfile::Builder::new()
         .prefix(".jarvet-")
-        .make_in(directory, |path| File::create_new(path))?;
-    if let Some(permissions) = permissions {
-        draft.as_file().set_permissions(permissions)?;
+        .make_in(directory_of(file), make)
+}
+
+/// Files that get a name only when they are whole, so that even a killed run leaves nothing behind.
+#[cfg(target_os = "linux")]
+mod unnamed {
+    use std::fs::File;
+    use std::io;
+    use std::os::fd::AsRawFd;
+    use std::path::Path;
+
+    use rustix::fs::{AtFlags, CWD, Mode, OFlags};
+
+    const DESCRIPTORS: &str = "/proc/self/fd";
+
+    /// `None` where the file system or the sandbox does not allow it.
+    pub fn create(directory: &Path) -> Option<File> {
+        let flags = OFlags::TMPFILE | OFlags::WRONLY | OFlags::CLOEXEC;
+        let file = rustix::fs::open(directory, flags, Mode::from(0o666)).ok()?;
+        Path::new(DESCRIPTORS).exists().then(|| file.into())
     }
-    Ok(draft)
+
+    pub fn link(file: &File, path: &Path) -> io::Result<File> {
+        let descriptor = format!("{DESCRIPTORS}/{}", file.as_raw_fd());
+        rustix::fs::linkat(CWD, descriptor, CWD, path, AtFlags::SYMLINK_FOLLOW)?;
+        file.try_clone()
+    }
+}
+
+#[cfg(not(target_os = "linux"))]
+mod unnamed {
+    use super::{ErrorKind, File, Path, io};
+
+    pub fn create(_directory: &Path) -> Option<File> {
+        None
+    }
+
+    pub fn link(_file: &File, _path: &Path) -> io::Result<File> {
+        Err(ErrorKind::Unsupported.into())
+    }
 }
 
 fn buffered(

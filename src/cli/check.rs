@@ -28,9 +28,6 @@ impl CheckArgs {
         let (request, gate) = self.analysis.plan(self.inputs, context)?;
         let reporter = self.report.reporter(context)?;
         let outcome = progress::showing("Checking", &request.progress, || engine::check(&request))?;
-        if outcome.stats.classes == 0 && outcome.skipped.is_empty() {
-            return Err("no class is left to check; see --include and --exclude".to_owned());
-        }
         reporter.conclude_outcome(outcome, gate)
     }
 }

@@ -96,6 +96,9 @@ pub struct Reporter {
 impl Reporter {
     /// Prints the analysis's warnings and timings, and then does as [`Self::conclude`].
     pub fn conclude_outcome(&self, outcome: Outcome, gate: Gate) -> Result<Status, String> {
+        if outcome.stats.classes == 0 && outcome.skipped.is_empty() {
+            return Err("no class is left to check; see --include and --exclude".to_owned());
+        }
         for warning in &outcome.warnings {
             self.console.warning(warning);
         }

@@ -91,7 +91,11 @@ pub(super) fn remarks(report: &Report) -> Vec<String> {
             "duplicate class",
             "ignored: the first of each name was checked",
         ),
-        (stats.exhausted_searches, "path search", "ran out of budget"),
+        (
+            stats.exhausted_searches,
+            "path search",
+            "ran out of budget, and may have missed a fault",
+        ),
         (stats.missing_classes, "referenced class", &missing),
     ];
     (remarks.into_iter())

@@ -1,6 +1,9 @@
 //! Exit statuses, the choice of rules and classes, and the configuration.
 
+use std::fs;
+
 use super::{PRICE, STOCK, TOTAL, Workspace, sample_classes};
+use crate::support::project;
 
 const DEAD_STORE: &str = "com.acme.Shop.label flow-dead-store";
 
@@ -67,6 +70,10 @@ fn a_choice_that_would_check_nothing_is_refused() {
     workspace.assert_refused("check app.jar --select api", "would check nothing");
     workspace.assert_refused("check app.jar --ignore all", "would check nothing");
     workspace.assert_refused("check app.jar --include com.acne", "no class is left");
+    workspace.assert_refused(
+        "diff app.jar app.jar --include com.acne",
+        "no class is left",
+    );
     workspace.assert_refused("check app.jar --threads 0", "--threads");
     workspace.assert_refused("check", "<INPUT>");
 }
@@ -135,4 +142,21 @@ fn completions_know_the_commands_and_the_rules() {
             assert!(script.contains(word), "{shell} lacks {word}");
         }
     }
+}
+
+#[test]
+fn the_manual_has_every_option_and_a_valid_configuration() {
+    let page = |name: &str| fs::read_to_string(project("docs").join(name)).unwrap();
+    let workspace = Workspace::sample();
+    let (help, commands) = (workspace.run("check -h").stdout, page("commands.md"));
+    let words = help.split(|c: char| !c.is_ascii_lowercase() && c != '-');
+    for option in words.filter(|it| it.starts_with("--")) {
+        assert!(commands.contains(option), "docs/commands.md lacks {option}");
+    }
+
+    let configuration = page("configuration.md");
+    let example = configuration.split("```").nth(1).unwrap();
+    workspace.write("jarvet.toml", example.strip_prefix("toml").unwrap());
+    workspace.write("lib/README", "");
+    assert_eq!(workspace.findings("check app.jar"), [PRICE, STOCK, TOTAL]);
 }

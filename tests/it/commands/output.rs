@@ -91,9 +91,7 @@ fn a_write_that_is_cut_short_leaves_the_old_file() {
                 .output();
             assert_eq!(output.unwrap().status.code(), status);
             assert_eq!(workspace.read("old.json"), empty);
-            if status.is_some() {
-                assert_eq!(workspace.file_names(), ["old.json", "report.json"]);
-            }
+            assert_eq!(workspace.file_names(), ["old.json", "report.json"]);
         }
     }
 }
