@@ -376,7 +376,12 @@ impl<'a, 'p> View<'a, 'p> {
         let of_site = || self.sites.operand(constraint.inst, constraint.operand);
         let declared = match (constraint.slot, self.cfg[constraint.inst].op, call) {
             (Slot::Argument, _, Some(call)) => {
-                return self.argument_demand(of_site(), call, constraint.operand);
+                return match self.argument_demand(of_site(), call, constraint.operand) {
+                    Demand::Nothing if !call.is_exact && self.is_needed_by_lambda(constraint) => {
+                        Demand::Sometimes
+                    }
+                    demand => demand,
+                };
             }
             (Slot::Capture, _, Some(call))
                 if call.callee.method.is_some_and(is_lambda_body)
@@ -405,6 +410,22 @@ impl<'a, 'p> View<'a, 'p> {
             Nullness::Parametric => Demand::Parametric,
             _ => Demand::Nothing,
         }
+    }
+
+    /// Whether the receiver is a lambda made here, whose body uses the argument.
+    #[inline]
+    fn is_needed_by_lambda(&self, argument: &Constraint) -> bool {
+        let receiver = self.cfg.uncast(self.cfg.operands(argument.inst)[0]);
+        let body = matches!(self.cfg[receiver].op, Op::Lambda(_))
+            .then(|| self.call(receiver))
+            .flatten();
+        body.is_some_and(|body| {
+            argument.operand > 0
+                && body
+                    .summary
+                    .may_require
+                    .contains(self.cfg.operands(receiver).len() + argument.operand - 1)
+        })
     }
 
     #[inline]

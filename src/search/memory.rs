@@ -197,6 +197,7 @@ impl<'p> Path<'_, 'p> {
         let is_strict = self.knowledge.settings.strict;
         self.facts.forget(|facts, key, known| matches!(key, Key::Element(other, _) if is_strict || (other == array && is_null_like(facts, known))));
         self.facts.set(Key::Element(array, index), value);
+        self.carry(value);
     }
 
     /// Forgets what a call that is not entered may have changed.

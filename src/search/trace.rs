@@ -159,10 +159,22 @@ impl<'p> Path<'_, 'p> {
                 it.causes & needed != 0
             }
         };
+        // A choice that a loop repeats is told once.
+        let mut told = 0;
+        let is_news = |it: &&Decision| {
+            let is_new = it.kind == DecisionKind::Implied || told & it.causes == 0;
+            told |= if it.kind == DecisionKind::Implied {
+                0
+            } else {
+                it.causes
+            };
+            is_new
+        };
         let mut choices: Vec<u32> = self
             .decisions
             .iter()
             .filter(is_needed)
+            .filter(is_news)
             .map(|decision| decision.event)
             .collect();
         choices.drain(..choices.len().saturating_sub(MOST_BRANCHES));

@@ -31,6 +31,7 @@ macro_rules! suites {
 suites! {
     null_local: "null-local", 97 % found, 2 false;
     null_calls: "null-calls", 97 % found, 2 false;
+    null_paths: "null-paths", 100 % found, 0 false;
     null_contracts: "null-contracts", 97 % found, 1 false;
     init: "init", 100 % found, 1 false;
     resources: "resources", 95 % found, 2 false;

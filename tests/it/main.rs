@@ -8,6 +8,7 @@ mod commands;
 mod compilers;
 mod contracts;
 mod demo;
+mod nullness;
 mod ownership;
 mod real_jars;
 mod stubs;

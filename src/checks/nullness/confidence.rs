@@ -149,7 +149,7 @@ fn is_null_result_credible(view: &View, evidence: &Evidence, is_open: bool) -> b
     {
         return (is_open || choices.is_empty()) && (trusted < HABIT || tested >= trusted);
     }
-    let is_doubted = tested >= trusted || trusted == 1;
+    let is_doubted = 2 * tested >= trusted || trusted == 1;
     let mut rigid = choices
         .iter()
         .filter(|decision| !decision.origin.contains(Origin::INPUT));
@@ -160,6 +160,10 @@ fn is_null_result_credible(view: &View, evidence: &Evidence, is_open: bool) -> b
     match (rigid.next(), rigid.next()) {
         _ if !is_open || evidence.depth > 2 => false,
         (None, _) => is_doubted && choices.len() <= 3 && is_unconditional,
+        // A search for what the caller names.
+        (Some(only), None) if only.kind == DecisionKind::LoopExit && choices.len() > 1 => {
+            is_doubted && is_unconditional
+        }
         (Some(only), None) if only.origin.contains(Origin::INPUT_STATE) => {
             is_doubted && is_unconditional
         }

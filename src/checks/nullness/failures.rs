@@ -67,9 +67,12 @@ fn feeding_registers(flow: &NullFlow, candidates: &[Candidate]) -> BitSet {
     let mut has_added_stores = false;
     loop {
         if reads_memory && !std::mem::replace(&mut has_added_stores, true) {
-            let stores = cfg
-                .insts()
-                .filter(|(_, inst)| matches!(inst.op, Op::PutField(_) | Op::PutStatic(_)));
+            let stores = cfg.insts().filter(|(_, inst)| {
+                matches!(
+                    inst.op,
+                    Op::PutField(_) | Op::PutStatic(_) | Op::ArrayStore(_)
+                )
+            });
             pending.extend(stores.filter_map(|(store, _)| cfg.operands(store).last()));
         }
         let Some(value) = pending.pop() else {
@@ -81,7 +84,7 @@ fn feeding_registers(flow: &NullFlow, candidates: &[Candidate]) -> BitSet {
         let operands = cfg.operands(value);
         match (cfg[value].op, flow.call(value)) {
             (Op::Phi { .. } | Op::Cast(_), _) => pending.extend(operands),
-            (Op::GetField(_) | Op::GetStatic(_), _) => reads_memory = true,
+            (Op::GetField(_) | Op::GetStatic(_) | Op::ArrayLoad(_), _) => reads_memory = true,
             (Op::Invoke(..), Some(call)) if call.has_clauses() => pending.extend(operands),
             (Op::Invoke(..), Some(call)) => pending.extend(
                 call.null_sources()

@@ -227,14 +227,13 @@ impl<'a, 'p> NullFlow<'_, 'a, 'p> {
         self.paths.kill_written(view, inst, Some(call), state);
         if let (Some(path), Some(before)) = (read, before) {
             let is_field = matches!(self.paths.list[path].step, Step::Field(_));
-            match () {
-                _ if !result.contains(Maybe::NULL) => {}
-                _ if is_field && call.is_exact => *result = before.maybe | Maybe::UNDEREFERENCED,
-                _ if before.maybe.contains(Maybe::SUSPECT) => *result |= Maybe::SUSPECT,
-                // For a repeated call, `RARE` stays until the first result is seen to be an object.
-                _ if !is_field && !before.maybe.contains(Maybe::RARE) => *result -= Maybe::EVIDENCE,
-                _ => {}
-            }
+            *result = match is_field {
+                true if call.is_exact && result.contains(Maybe::NULL) => {
+                    before.maybe | Maybe::UNDEREFERENCED
+                }
+                true => result.in_light_of(before.maybe | Maybe::RARE),
+                false => result.in_light_of(before.maybe),
+            };
             if !is_field || !call.summary.has(Traits::IMPURE) {
                 state.paths[path] = PathState {
                     register: Some(inst),

@@ -1,5 +1,6 @@
 //! The nullness state as text, for `jarvet cfg`.
 
+use super::paths::Index;
 use super::{Base, Maybe, NullFlow, State, Step};
 use crate::ir::Kind;
 
@@ -31,6 +32,12 @@ impl NullFlow<'_, '_, '_> {
         };
         let step = match path.step {
             Step::Field(info) => info.field.map_or("?", |field| field.name()).to_owned(),
+            Step::Element(Index::Register(index)) => {
+                return format!("{}[{index}]", self.path_text(path.base));
+            }
+            Step::Element(Index::Constant(index)) => {
+                return format!("{}[{index}]", self.path_text(path.base));
+            }
             Step::Call(callee, argument) => format!(
                 "{}({})",
                 callee.method.map_or("?", |method| method.name()),

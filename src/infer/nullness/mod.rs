@@ -47,12 +47,18 @@ impl<'v, 'a, 'p> NullFlow<'v, 'a, 'p> {
             call_numbers: SmallVec::new(),
         };
         let repeated = repeated_calls(cfg);
+        let mut follows_elements = None;
         for (inst, data) in cfg.insts() {
             match data.op {
                 Op::GetField(index)
                 | Op::PutField(index)
                 | Op::GetStatic(index)
                 | Op::PutStatic(index) => flow.paths.add_field_access(view, inst, index),
+                Op::ArrayLoad(Element::Reference) | Op::ArrayStore(Element::Reference)
+                    if *follows_elements.get_or_insert_with(|| has_null_elements(cfg)) =>
+                {
+                    flow.paths.add_element_access(view, inst)
+                }
                 Op::Invoke(..) | Op::Lambda(_) if flow.calls.len() < usize::from(u16::MAX) => {
                     let Some(call) = view.call(inst) else {
                         continue;
@@ -326,12 +332,23 @@ impl Analysis for NullFlow<'_, '_, '_> {
                 self.write_field(inst, index, state);
                 return Flow::Continues;
             }
-            Op::ArrayLoad(Element::Reference) => self
-                .view
-                .sites
-                .result(inst)
-                .and_then(Maybe::declared)
-                .unwrap_or(Maybe::UNKNOWN),
+            Op::ArrayLoad(Element::Reference) => {
+                let declared = self
+                    .view
+                    .sites
+                    .result(inst)
+                    .and_then(Maybe::declared)
+                    .unwrap_or(Maybe::UNKNOWN);
+                self.read_path(inst, state)
+                    .map_or(declared, |earlier| declared.in_light_of(earlier))
+            }
+            Op::ArrayStore(Element::Reference) if !self.paths.list.is_empty() => {
+                let path = self.paths.current(self.view, inst, state);
+                self.paths.kill_elements(state);
+                path.into_iter()
+                    .for_each(|path| self.assign_path(path, cfg.operands(inst)[2], state));
+                return Flow::Continues;
+            }
             _ => Maybe::UNKNOWN,
         };
         state.registers[inst.index()] = maybe;
@@ -375,4 +392,18 @@ fn repeated_calls(cfg: &Cfg) -> SmallVec<[u16; 4]> {
         }
     }
     repeated
+}
+
+/// Whether the method tests an array element for null, or clears one.
+fn has_null_elements(cfg: &Cfg) -> bool {
+    cfg.insts()
+        .any(|(inst, data)| match (data.op, cfg.operands(inst)) {
+            (Op::Branch(_, Kind::Reference), &[tested]) => {
+                matches!(cfg[tested].op, Op::ArrayLoad(_))
+            }
+            (Op::ArrayStore(_), &[array, _, stored]) => {
+                cfg[stored].op == Op::Null && !matches!(cfg[array].op, Op::NewArray(_))
+            }
+            _ => false,
+        })
 }

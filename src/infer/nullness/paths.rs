@@ -20,11 +20,19 @@ pub enum Base {
     Path(u8),
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Index {
+    Constant(i32),
+    Register(Value),
+}
+
 #[derive(Clone, Copy)]
 pub enum Step<'a, 'p> {
     Field(&'a FieldInfo<'p>),
     /// A call that is meant to repeat its result. That is evidence, but proves nothing.
     Call(&'a Callee<'p>, Base),
+    /// An array element, which also proves nothing.
+    Element(Index),
 }
 
 impl PartialEq for Step<'_, '_> {
@@ -35,6 +43,7 @@ impl PartialEq for Step<'_, '_> {
             (Self::Call(ours, argument), Self::Call(theirs, other)) => {
                 std::ptr::eq(*ours, *theirs) && argument == other
             }
+            (Self::Element(ours), Self::Element(theirs)) => ours == theirs,
             _ => false,
         }
     }
@@ -120,6 +129,21 @@ impl<'a, 'p> Paths<'a, 'p> {
             _ => self.base_of(view, view.cfg.operands(inst)[0]),
         };
         let path = self.intern(base, Step::Field(info), || field_value(view, inst, info));
+        self.assign(inst, path);
+    }
+
+    pub fn add_element_access(&mut self, view: &View<'a, 'p>, inst: Value) {
+        let &[array, index, ..] = view.cfg.operands(inst) else {
+            return;
+        };
+        let index = if let Op::Number(number) = view.cfg[index].op {
+            Index::Constant(number)
+        } else {
+            Index::Register(index)
+        };
+        let path = self.intern(self.base_of(view, array), Step::Element(index), || {
+            Maybe::UNKNOWN | Maybe::RARE
+        });
         self.assign(inst, path);
     }
 
@@ -223,7 +247,7 @@ impl<'a, 'p> Paths<'a, 'p> {
         let operands = view.cfg.operands(inst);
         let bases = match view.cfg[inst].op {
             Op::PutStatic(_) => &[],
-            Op::PutField(_) => &operands[..1],
+            Op::PutField(_) | Op::ArrayStore(_) | Op::ArrayLoad(_) => &operands[..1],
             _ => operands,
         };
         bases
@@ -286,6 +310,16 @@ impl<'a, 'p> Paths<'a, 'p> {
         self.damage(state, false, |path| {
             if path.step == Step::Field(info) {
                 Damage::Likely
+            } else {
+                Damage::None
+            }
+        });
+    }
+
+    pub fn kill_elements(&self, state: &mut State) {
+        self.damage(state, false, |path| {
+            if let Step::Element(_) = path.step {
+                Damage::Possible
             } else {
                 Damage::None
             }

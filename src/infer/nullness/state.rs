@@ -50,6 +50,18 @@ impl Maybe {
             .then(|| self.contains(Self::NON_NULL))
     }
 
+    /// Takes over the evidence, or the lack of it, from an earlier value that is likely the same.
+    /// That one is `RARE` until it has been seen to be an object.
+    #[inline]
+    pub fn in_light_of(self, earlier: Self) -> Self {
+        match earlier {
+            _ if !self.contains(Self::NULL) => self,
+            _ if earlier.contains(Self::SUSPECT) => self | Self::SUSPECT,
+            _ if !earlier.contains(Self::RARE) => self - Self::EVIDENCE,
+            _ => self,
+        }
+    }
+
     /// What remains if it is known to be non-null, or to be null.
     #[inline]
     pub fn narrowed(self, truth: bool) -> Self {
