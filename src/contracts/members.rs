@@ -7,7 +7,7 @@ use super::{Contracts, FieldContract, MethodContract, Nullness, Provenance, fami
 use crate::classfile::access;
 use crate::input::Role;
 use crate::program::{Class, Method};
-use crate::stubs::{Annotated, Annotation};
+use crate::stubs::{Annotated, AnnotatedType, Annotation, TypeKind};
 
 impl MethodContract {
     pub const UNSPECIFIED: Self = Self {
@@ -16,6 +16,7 @@ impl MethodContract {
         nullable_arguments: 0,
         parametric_arguments: 0,
         poly_arguments: 0,
+        deciding_arguments: 0,
         purity: super::Purity::Unknown,
         provenance: Provenance::Declared,
         conditions: None,
@@ -65,6 +66,29 @@ impl MethodContract {
 
 fn bit(number: usize) -> u64 {
     if number < 64 { 1 << number } else { 0 }
+}
+
+/// The parameters whose type is the method's own variable that it returns; `None` if another mentions it.
+fn deciding_parameters(declaration: &MethodDeclaration) -> Option<u64> {
+    fn mentions(ty: &AnnotatedType, variable: &TypeKind) -> bool {
+        ty.kind == *variable || ty.parts().iter().any(|part| mentions(part, variable))
+    }
+    let variable @ TypeKind::Variable(name) = &declaration.result.ty.kind else {
+        return None;
+    };
+    declaration
+        .type_parameters
+        .iter()
+        .find(|parameter| parameter.name == *name)?;
+    let mut mentioning = declaration
+        .parameters
+        .iter()
+        .enumerate()
+        .filter(|(_, parameter)| mentions(&parameter.ty, variable));
+    mentioning.try_fold(0, |set, (index, parameter)| {
+        (parameter.ty.kind == *variable && parameter.ty.annotations.is_empty())
+            .then(|| set | bit(index))
+    })
 }
 
 /// What is known of a method besides its declaration.
@@ -147,6 +171,10 @@ impl<'p> Contracts<'p> {
             Nullness::Poly if contract.poly_arguments == 0 => Nullness::Unspecified,
             nullness => nullness,
         };
+        if contract.result == Nullness::Parametric {
+            contract.deciding_arguments =
+                deciding_parameters(declaration).unwrap_or(0) << u32::from(shape.has_receiver);
+        }
         contract.purity =
             conditions::purity(&result.annotations).max(conditions::purity(&result.ty.annotations));
         if !result.annotations.is_empty()

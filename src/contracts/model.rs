@@ -102,6 +102,8 @@ pub struct MethodContract {
     pub nullable_arguments: u64,
     pub parametric_arguments: u64,
     pub poly_arguments: u64,
+    /// For a `Parametric` result: the arguments that alone decide its type variable, as in `<T> T same(T t)`.
+    pub deciding_arguments: u64,
     pub purity: Purity,
     pub provenance: Provenance,
     pub conditions: Option<Box<Conditions>>,

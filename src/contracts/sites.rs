@@ -216,11 +216,13 @@ impl<'p> Builder<'_, 'p> {
             return;
         };
         let (declaration, contract) = (contracts.declaration(callee), contracts.declared(callee));
-        if restated.is_none()
-            && matches!(declaration.result.ty.kind, TypeKind::Variable(_))
-            && is_open(contract.result)
-        {
-            self.read(call);
+        if restated.is_none() && matches!(declaration.result.ty.kind, TypeKind::Variable(_)) {
+            let is_rare = contract.result == Nullness::RarelyNull;
+            if is_open(contract.result)
+                || (is_rare && self.typing.type_of(call).read == Nullness::Nullable)
+            {
+                self.read(call);
+            }
         }
         let mut resolver = None;
         for index in declaration.written.clone() {

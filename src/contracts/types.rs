@@ -179,6 +179,7 @@ impl Resolver<'_, '_> {
             .unwrap_or_default();
         let is_exact = self.is_transparent || self.reading.scope.at(place) == Implied::Marked;
         let substituted = |nullness| match (explicit, nullness) {
+            (Some(Nullness::RarelyNull), Nullness::Nullable) => nullness,
             (Some(explicit), _) => explicit,
             (None, _) if implied == Nullness::NonNull => implied,
             (None, Nullness::Nullable) => nullness,

@@ -111,7 +111,11 @@ impl<'a, 'p> Typing<'a, 'p> {
                 .component()
                 .cloned()
                 .unwrap_or_default(),
-            Op::GetField(_) | Op::GetStatic(_) => self.field(value).unwrap_or_default(),
+            Op::GetField(_) | Op::GetStatic(_) => self
+                .field(value)
+                .or_else(|| self.enclosing_instance(value))
+                .unwrap_or_default(),
+            Op::Invoke(..) if self.clones_array(value) => self.type_of(cfg.operands(value)[0]),
             Op::Invoke(..) => self.result(value).unwrap_or_default(),
             _ => Type::default(),
         }
@@ -204,11 +208,23 @@ impl<'a, 'p> Typing<'a, 'p> {
                     .is_some_and(|target| {
                         program.is_subtype(program.class(*class), target) == Some(true)
                     }),
-                // A value that was statically an array or a generic class needed no cast.
-                _ => cfg.member(source).is_some_and(|member| {
-                    member.descriptor.ends_with("Ljava/lang/Object;")
-                        && !member.descriptor.ends_with("[Ljava/lang/Object;")
-                }),
+                _ if self.clones_array(source) => true,
+                // Only a type variable's erasure calls for a cast.
+                _ => match self.callee(source) {
+                    Some(callee) => matches!(
+                        self.contracts
+                            .declaration(callee)
+                            .result
+                            .ty
+                            .element()
+                            .0
+                            .kind,
+                        TypeKind::Variable(_)
+                    ),
+                    None => cfg
+                        .member(source)
+                        .is_some_and(|member| member.descriptor == "Ljava/lang/Object;"),
+                },
             };
         if is_kept { ty } else { Type::default() }
     }
@@ -242,6 +258,29 @@ impl<'a, 'p> Typing<'a, 'p> {
             is_transparent: false,
         };
         Some(resolver.value(&contracts.field_declaration(field), Place::Field))
+    }
+
+    /// The outer object of `this`, or of an object around it, has the type variables that are in scope.
+    fn enclosing_instance(&self, mut read: Value) -> Option<Type> {
+        let cfg = self.cfg;
+        let outer = descriptor::class_of(cfg.member(read)?.descriptor)?;
+        while cfg.this() != Some(read) {
+            let is_outer = matches!(cfg[read].op, Op::GetField(_))
+                && cfg.member(read)?.name.starts_with("this$");
+            read = is_outer.then(|| cfg.operands(read)[0])?;
+        }
+        Some(
+            self.contracts
+                .own_type(self.contracts.program.find_class(outer)?),
+        )
+    }
+
+    fn clones_array(&self, call: Value) -> bool {
+        let is_clone = self
+            .cfg
+            .member(call)
+            .is_some_and(|member| member.name == "clone" && member.class.starts_with('['));
+        is_clone && self.cfg.operands(call).len() == 1
     }
 
     fn owner(&self, index: u16) -> Option<&'p Class> {
@@ -340,6 +379,9 @@ impl<'a, 'p> Typing<'a, 'p> {
                         && ty.annotations.is_empty()
                 }
             };
+            if is_variable(&parameter.ty) && self.cfg[self.cfg.uncast(operand)].op == Op::Null {
+                return Type::new(Nullness::Nullable, Form::Unknown);
+            }
             let Some(position) = parameter.ty.parts().iter().position(is_variable) else {
                 continue;
             };

@@ -154,6 +154,9 @@ impl<'a, 'p: 'a> Call<'a, 'p> {
     pub fn null_sources(&self) -> (Arguments, bool) {
         match self.contract.result {
             Nullness::Poly => (Arguments(self.contract.poly_arguments as u32), true),
+            Nullness::Parametric if self.contract.deciding_arguments != 0 => {
+                (Arguments(self.contract.deciding_arguments as u32), true)
+            }
             _ => (
                 self.summary.null_sources,
                 self.is_exact && self.summary.has(Traits::NULL_ONLY_FROM_ARGUMENTS),
@@ -338,6 +341,7 @@ impl<'a, 'p> View<'a, 'p> {
             {
                 Nullness::RarelyNull
             }
+            Nullness::Unspecified if call.contract.deciding_arguments != 0 => Nullness::Poly,
             // The author vouches for a result of the caller's type, whatever the code behind it does.
             Nullness::Unspecified
                 if call.contract.result == Nullness::Parametric

@@ -4,7 +4,9 @@
 //! free. One that rests on an object's state may well be ruled out by how that object is used, so a
 //! path may have very few of those. A declared contract needs no such support.
 
-use crate::classfile::{Constant, access};
+use crate::classfile::bytecode::{self, opcode};
+use crate::classfile::{Code, Constant, access};
+use crate::contracts::Functional;
 use crate::infer::nullness::NullFlow;
 use crate::infer::view::{Demand, View};
 use crate::ir::{Kind, Op, Value};
@@ -77,6 +79,7 @@ pub(super) fn is_credible(
     });
     match (evidence.source, evidence.depth) {
         _ if !is_callee_sure => false,
+        (Source::Declared, 0) if is_tested_by_host(view, evidence.root_inst) => false,
         (
             Source::Declared | Source::DeclaredParameter | Source::Parametric | Source::Unproven,
             0,
@@ -122,6 +125,38 @@ pub(super) fn is_credible(
                 && is_null_result_credible(view, evidence, is_open)
         }
     }
+}
+
+/// Whether a lambda reads a final field that was tested for null before the lambda was made.
+fn is_tested_by_host(view: &View, read: Value) -> bool {
+    let (cfg, class) = (view.cfg, view.cfg.class());
+    let Op::GetField(field) = cfg[read].op else {
+        return false;
+    };
+    let makes_it = |index| {
+        Functional::at(view.knowledge.graph.program, class, index)
+            .is_some_and(|it| it.target == cfg.method)
+    };
+    let is_host_that_tests = |code: Code| {
+        let all = bytecode::instructions(code.bytes);
+        let mut before = all
+            .clone()
+            .take_while(|it| it.opcode() != opcode::INVOKEDYNAMIC || !makes_it(it.index()))
+            .zip(all.clone().skip(1));
+        all.clone()
+            .any(|it| it.opcode() == opcode::INVOKEDYNAMIC && makes_it(it.index()))
+            && before.any(|(load, test)| {
+                load.opcode() == opcode::GETFIELD
+                    && load.index() == field
+                    && matches!(test.opcode(), opcode::IFNULL | opcode::IFNONNULL)
+            })
+    };
+    cfg.method.has(access::SYNTHETIC)
+        && view.field(field).is_stable
+        && class
+            .methods()
+            .filter_map(|method| method.code())
+            .any(is_host_that_tests)
 }
 
 /// Whether the callee rejects null with an exception of its own, which the caller may be relying on.
