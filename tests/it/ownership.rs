@@ -46,7 +46,10 @@ fn assert_marked_exactly(folder: &str, javac: Javac, rules: &str) {
     marked.sort();
     assert!(!marked.is_empty());
     let classes = javac.classpath(&qual()).folder(&sources);
-    assert_eq!(places(&check(&[&classes, &"--select", &rules])), marked);
+    let found = places(&check(&[&classes, &"--select", &rules]));
+    let is_disputed = |it: &&String| found.contains(it) != marked.contains(it);
+    let disputed: Vec<_> = found.iter().chain(&marked).filter(is_disputed).collect();
+    assert!(found == marked, "missed, false or repeated: {disputed:?}");
 }
 
 #[test]

@@ -107,7 +107,7 @@ impl Case for AliasMatrix {
     }
 
     fn merge(&mut self, x: Variable, y: Variable) {
-        if Case::same(self, x, y) != Truth::Always {
+        if self.same(x, y) != Truth::Always {
             let (of_x, of_y) = (self.cluster_of(x.into()), self.cluster_of(y.into()));
             self.connect(&of_x, &of_y);
             self.connect(&of_y, &of_x);

@@ -27,11 +27,6 @@ pub enum Truth {
 }
 
 impl Truth {
-    /// The answer for the paths of both.
-    pub fn join(self, other: Self) -> Self {
-        if self == other { self } else { Self::Sometimes }
-    }
-
     pub fn any(answers: impl IntoIterator<Item = Self>) -> Self {
         answers.into_iter().max().unwrap_or(Self::Never)
     }
@@ -101,9 +96,4 @@ pub trait Solver: Lattice {
 
     /// Roughly how many cells an update or a join touches, for a budget.
     fn weight(&self) -> usize;
-
-    fn same(&self, x: Variable, y: Variable) -> Truth {
-        let answers = self.cases().iter().map(|case| case.same(x, y));
-        answers.reduce(Truth::join).unwrap_or(Truth::Never)
-    }
 }

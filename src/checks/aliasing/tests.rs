@@ -69,6 +69,14 @@ fn solve<S: Solver>(block: &[Statement], count: usize) -> S {
     state
 }
 
+/// The answer for all of a solver's cases.
+fn same(state: &impl Solver, x: Variable, y: Variable) -> Truth {
+    let answers = state.cases().iter().map(|case| case.same(x, y));
+    answers
+        .reduce(|all, next| if all == next { all } else { Truth::Sometimes })
+        .unwrap()
+}
+
 #[test]
 fn definite_answers_agree_with_exact_partition_sets() {
     // The variables lie in three words of a matrix row.
@@ -80,8 +88,8 @@ fn definite_answers_agree_with_exact_partition_sets() {
         let matrix: AliasMatrix = solve(&program, 130);
         let minimized: MinimizedSets = solve(&program, 130);
         for (x, y) in variables.iter().flat_map(|&x| variables.map(|y| (x, y))) {
-            let truth = exact.same(x, y);
-            let answers = [Solver::same(&matrix, x, y), minimized.same(x, y)];
+            let truth = same(&exact, x, y);
+            let answers = [same(&matrix, x, y), same(&minimized, x, y)];
             for answer in answers {
                 let agrees = answer == truth || answer == Truth::Sometimes;
                 assert!(agrees, "seed {seed}, {x} and {y}: {answers:?}, {truth:?}");
@@ -101,7 +109,7 @@ fn only_the_matrix_doubts_merges_on_different_paths() {
         Merge(a, unusable),
     ];
     fn answer<S: Solver>(program: &[Statement]) -> Truth {
-        solve::<S>(program, 5).same(1, 4)
+        same(&solve::<S>(program, 5), 1, 4)
     }
     assert_eq!(answer::<AliasMatrix>(&program), Truth::Sometimes);
     assert_eq!(answer::<MinimizedSets>(&program), Truth::Never);

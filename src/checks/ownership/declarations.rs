@@ -185,7 +185,8 @@ pub fn check_reference<'p>(
 /// ask less of a parameter or promise a free result.
 fn difference(own: &Signature, inherited: &Signature, is_platform: bool) -> Option<String> {
     let differs = |own: &Type, inherited: &Type, allowed: &[Owner]| {
-        !is_same(own, inherited) && !(is_platform && allowed.contains(&own.owner))
+        let is_excused = is_platform && allowed.contains(&own.owner);
+        !is_excused && !is_same(own, inherited)
     };
     let mut parameters = own.parameters.iter().zip(&inherited.parameters);
     let lenient = [Owner::Peer, Owner::Any, Owner::Borrowed];

@@ -96,11 +96,11 @@ fn nearest_loss(
             .rev()
             .filter(|&it| end.is_none_or(|end| it < end))
         {
-            if is_assigned(plan, inst, variable) {
+            if verdict.always_rejects(inst) {
+                continue;
+            } else if is_assigned(plan, inst, variable) {
                 continue 'paths;
-            } else if let Some(loss) =
-                loss_at(inst, variable, usize::MAX).filter(|_| !verdict.always_rejects(inst))
-            {
+            } else if let Some(loss) = loss_at(inst, variable, usize::MAX) {
                 return Some(loss);
             }
         }

@@ -69,7 +69,7 @@ class Calls {
 
     void pureStaticCallIsNot() {
         Node local = uniq;
-        local.value = twice(Math.max(1, 2));
+        local.value = twice(Math.floorMod(1, Integer.parseUnsignedInt("2")));
     }
 
     void borrowedCallIsAPeerCall(@Borrowed Node lent) {

@@ -41,6 +41,7 @@ class PureMethods {
         numbers[0] = 1; // expect: own-modify
         given.touch(); // expect: own-modify
         lent.value = 1; // expect: own-modify
+        System.gc(); // expect: own-modify
     }
 
     @Pure

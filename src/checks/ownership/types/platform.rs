@@ -3,9 +3,10 @@
 
 use super::call::{Call, Effect, Parameter};
 use super::{Kind, Origin, Owner, Reference, Shape, Type, Typing, Viewpoint, arguments_as};
+use crate::checks::ownership::immutable::is_ownerless;
 use crate::checks::ownership::modifier::{Position, Scope};
 use crate::contracts::MethodDeclaration;
-use crate::ir::Value;
+use crate::ir::{self, Value};
 use crate::program::Method;
 use crate::stubs::{Annotated, AnnotatedType, TypeKind};
 
@@ -29,7 +30,9 @@ impl<'p> Typing<'_, 'p> {
             }
         }
         let declaration = self.contracts.declaration(callee);
-        let is_pure = self.is_pure(callee) || receiver.is_some_and(|it| only_advances(callee, it));
+        let is_pure = self.is_pure(callee)
+            || is_ownerless(self.contracts.program(), callee.class.name())
+            || receiver.is_some_and(|it| only_advances(callee, it));
         let host = receiver
             .cloned()
             .unwrap_or_else(|| self.source(declaration, arguments));
@@ -58,7 +61,7 @@ impl<'p> Typing<'_, 'p> {
                 },
             }
         };
-        let parameters = declaration
+        let parameters: Vec<_> = declaration
             .parameters
             .iter()
             .zip(arguments)
@@ -73,7 +76,18 @@ impl<'p> Typing<'_, 'p> {
         if is_pure && result.origin == Origin::Existing && !is_variable(&declaration.result.ty) {
             result.origin = Origin::View;
         }
-        let changes_nothing = is_pure || callee.is_constructor();
+        let is_borrowed = |it: &Parameter| it.ty.owner == Owner::Borrowed;
+        let effect = if is_pure || callee.is_constructor() {
+            Effect::Pure
+        } else if receiver.is_none()
+            && callee.result_kind() == ir::Kind::Void
+            && !parameters.iter().any(is_borrowed)
+        {
+            // Its only purpose can be to change static state.
+            Effect::Peers
+        } else {
+            Effect::Receiver
+        };
         Call {
             host: if receiver.is_some() || is_pure {
                 host
@@ -83,11 +97,7 @@ impl<'p> Typing<'_, 'p> {
             parameters,
             result,
             returns_rep: false,
-            effect: if changes_nothing {
-                Effect::Pure
-            } else {
-                Effect::Receiver
-            },
+            effect,
         }
     }
 
