@@ -13,6 +13,7 @@ mod digest;
 mod encoding;
 mod engine;
 mod finding;
+pub mod framework;
 #[cfg(fuzzing)]
 pub mod fuzz;
 mod gate;

@@ -8,7 +8,6 @@ const LARGE_ARTIFACT: usize = 32;
 /// How many of them are looked at.
 const SAMPLE: usize = 512;
 
-/// Whether its source was Java, as far as the class shows.
 pub fn is_java(class: &Class) -> bool {
     class.origin().language == Language::Java
 }

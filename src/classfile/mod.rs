@@ -212,15 +212,18 @@ fn index_members(
     let mut members = Vec::with_capacity(count.min(reader.remaining() / SMALLEST_MEMBER));
     let bytes = reader.source();
     for _ in 0..count {
-        let [access, name, descriptor] = reader.u16s().ok_or(truncated)?;
+        let [mut access, name, descriptor] = reader.u16s().ok_or(truncated)?;
         if pool.raw_text(bytes, name).is_none() || pool.raw_text(bytes, descriptor).is_none() {
             return Err(ClassError::BadReference(part));
         }
         let attributes = reader.position() as u32;
         let mut code = 0;
         skip_attributes(reader, |name, offset| {
-            if code == 0 && pool.raw_text(bytes, name) == Some(b"Code") {
-                code = offset;
+            match pool.raw_text(bytes, name) {
+                Some(b"Code") if code == 0 => code = offset,
+                // Before Java 5 this attribute did the flag's job.
+                Some(b"Synthetic") => access |= access::SYNTHETIC,
+                _ => {}
             }
         })
         .ok_or(truncated)?;

@@ -94,6 +94,7 @@ impl Pool {
 
 /// A field or method as an instruction names it.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct MemberRef<'a> {
     pub class: &'a str,
     pub name: &'a str,

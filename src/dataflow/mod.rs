@@ -28,6 +28,7 @@ pub enum Flow {
 
 /// Where an analysis starts from.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Boundary {
     /// The start of a forward analysis.
     Entry,

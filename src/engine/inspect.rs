@@ -7,14 +7,18 @@ use crate::analyses::{
 };
 use crate::checks::resources::Resources;
 use crate::checks::{FieldAssignment, ownership};
-use crate::contracts::Contracts;
+use crate::contracts::{Contracts, Sites};
+use crate::infer::{Inference, nullness::NullFlow, view::View};
 use crate::ir::{self, LiftError};
 use crate::program::{Method, Program};
 use crate::stubs::Stubs;
+use std::cell::OnceCell;
 
 /// The analyses whose states `jarvet cfg` can show.
 #[derive(Clone, Copy, Debug, clap::ValueEnum)]
 pub enum AnalysisName {
+    /// Which references and fields can be null
+    Nullness,
     /// Each variable's type, joined over the hierarchy and refined by `instanceof`
     #[value(alias = "flow-typing")]
     Types,
@@ -51,8 +55,9 @@ pub fn inspect(
     let methods = program
         .methods_named(pattern)
         .map_err(|cause| with_problems(&program, cause))?;
+    let inference = OnceCell::new();
     let listings = methods.into_iter().map(|method| {
-        listing(&contracts, method, analysis).map_err(|cause| {
+        listing(&contracts, request, &inference, method, analysis).map_err(|cause| {
             let (class, name) = (method.class.dotted_name(), method.name());
             format!("cannot analyze `{class}#{name}`: {cause}")
         })
@@ -62,6 +67,8 @@ pub fn inspect(
 
 fn listing<'p>(
     contracts: &'p Contracts<'p>,
+    request: &Request,
+    inference: &OnceCell<Inference<'p>>,
     method: Method<'p>,
     analysis: Option<AnalysisName>,
 ) -> Result<Listing, LiftError> {
@@ -72,6 +79,15 @@ fn listing<'p>(
     };
     match analysis {
         None => Ok(Listing::new(cfg)),
+        Some(AnalysisName::Nullness) => {
+            let inference = inference.get_or_init(|| Inference::new(contracts, request.settings()));
+            let sites = Sites::of(contracts, cfg);
+            Listing::of(
+                &NullFlow::new(&View::new(inference.knowledge(), cfg, &sites)),
+                cfg,
+            )
+        }
+        Some(AnalysisName::Resources) => Resources::new(program, contracts).listing(cfg),
         Some(AnalysisName::Types) => Listing::of(&VariableTypes { program }, cfg),
         Some(AnalysisName::Assignment) => Listing::of(&FieldAssignment::new(program, cfg), cfg),
         Some(AnalysisName::Constants) => Listing::of(&ConstantPropagation, cfg),
@@ -79,18 +95,13 @@ fn listing<'p>(
         Some(AnalysisName::Reaching) => Listing::of(&ReachingDefinitions::new(cfg), cfg),
         Some(AnalysisName::Busy) => Listing::of(&VeryBusyExpressions::new(cfg), cfg),
         Some(AnalysisName::Ownership) => ownership::listing(contracts, method),
-        Some(AnalysisName::Resources) => Resources::new(program, contracts).listing(cfg),
     }
 }
 
 /// An input that could not be read is the likelier reason why a class is not there.
 fn with_problems(program: &Program, cause: String) -> String {
     match program.problems().first() {
-        Some(problem) => {
-            let entry = problem.entry.as_deref();
-            let entry = entry.map_or_else(String::new, |entry| format!("!/{entry}"));
-            format!("{}{entry}: {}; {cause}", problem.artifact, problem.reason)
-        }
+        Some(problem) => format!("{problem}; {cause}"),
         None => cause,
     }
 }

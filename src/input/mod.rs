@@ -59,6 +59,15 @@ pub struct Problem {
     pub reason: String,
 }
 
+impl std::fmt::Display for Problem {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match &self.entry {
+            Some(entry) => write!(f, "{}!/{entry}: {}", self.artifact, self.reason),
+            None => write!(f, "{}: {}", self.artifact, self.reason),
+        }
+    }
+}
+
 /// Every class entry of a run, numbered in class path order: checked artifacts (each sorted by
 /// class name), then the class path, then the JDK.
 pub struct Sources {

@@ -52,7 +52,7 @@ impl Cfg<'_> {
     }
 
     /// What an edge is taken for; empty for the only way on.
-    pub fn edge_label(&self, kind: EdgeKind) -> String {
+    pub(crate) fn edge_label(&self, kind: EdgeKind) -> String {
         match kind {
             EdgeKind::Next => String::new(),
             EdgeKind::Branch(outcome) => outcome.to_string(),

@@ -55,10 +55,10 @@ pub struct Inst {
     pub op: Op,
     /// The kind of the result.
     pub kind: Kind,
-    pub throws: Throws,
+    pub(crate) throws: Throws,
     /// Whether something that it throws can leave the method.
     pub escapes: bool,
-    pub tags: Tags,
+    pub(crate) tags: Tags,
     /// The bytecode offset.
     pub offset: u16,
     operands: Range<u32>,
@@ -73,6 +73,7 @@ struct Block {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum EdgeKind {
     Next,
     /// The block's `Branch` came out this way.
@@ -100,7 +101,7 @@ impl Edge {
 
     /// Blocks are in reverse postorder, so every cycle has such an edge.
     #[inline]
-    pub fn goes_back(&self) -> bool {
+    pub(crate) fn goes_back(&self) -> bool {
         self.to <= self.from
     }
 }
@@ -116,7 +117,7 @@ pub struct Lambda<'p> {
 
 /// One method. Every block can be reached from the entry.
 pub struct Cfg<'p> {
-    pub method: Method<'p>,
+    pub(crate) method: Method<'p>,
     insts: Vec<Inst>,
     operands: Vec<Value>,
     blocks: Vec<Block>,
@@ -124,17 +125,17 @@ pub struct Cfg<'p> {
     /// Indexes into `edges`, grouped by target.
     predecessors: Vec<u32>,
     parameter_count: u32,
-    pub has_loops: bool,
+    pub(crate) has_loops: bool,
     /// Whether `Op::Read` markers are present. They always are if the method is irregular.
-    pub marks_reads: bool,
+    pub(crate) marks_reads: bool,
     /// Some operand may be `Undefined` or of the wrong kind, which the JVM's verifier rejects.
-    pub is_irregular: bool,
+    pub(crate) is_irregular: bool,
     /// A compiler or tool wrote the whole method.
-    pub is_generated: bool,
+    pub(crate) is_generated: bool,
     /// The bytecode offsets that no branch or handler leads to.
-    pub unreachable: Vec<Range<u16>>,
+    pub(crate) unreachable: Vec<Range<u16>>,
     /// Bytecode ranges that repeat a `finally` block, each with the offset of the handler's copy.
-    pub finally_copies: Vec<(Range<u16>, u16)>,
+    pub(crate) finally_copies: Vec<(Range<u16>, u16)>,
 }
 
 impl Index<Value> for Cfg<'_> {
@@ -153,7 +154,7 @@ fn span(range: &Range<u32>) -> Range<usize> {
 
 impl<'p> Cfg<'p> {
     #[inline]
-    pub fn class(&self) -> &'p Class {
+    pub(crate) fn class(&self) -> &'p Class {
         self.method.class
     }
 
@@ -271,7 +272,7 @@ impl<'p> Cfg<'p> {
         }
     }
 
-    pub fn lambda(&self, value: Value) -> Option<Lambda<'p>> {
+    pub(crate) fn lambda(&self, value: Value) -> Option<Lambda<'p>> {
         let Op::Lambda(index) = self[value].op else {
             return None;
         };

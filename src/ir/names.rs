@@ -14,7 +14,7 @@ impl<'p> Cfg<'p> {
     }
 
     /// Whether the method has a table of its variables' names.
-    pub fn names_locals(&self) -> bool {
+    pub(crate) fn names_locals(&self) -> bool {
         let code = self.method.code();
         code.is_some_and(|code| code.local_variables().next().is_some())
     }
@@ -48,7 +48,7 @@ impl<'p> Cfg<'p> {
     }
 
     /// The variable that holds `value` at `offset`; of several, the one read last before there.
-    pub fn variable_name(&self, value: Value, offset: u16) -> Option<&'p str> {
+    pub(crate) fn variable_name(&self, value: Value, offset: u16) -> Option<&'p str> {
         let stores = self.insts().filter_map(|(store, inst)| match inst.op {
             Op::Store { slot, .. } if self.operands(store)[0] == value => {
                 Some((slot, self.stored_name(slot, inst.offset)?))
@@ -76,7 +76,7 @@ impl<'p> Cfg<'p> {
     }
 
     /// Source-like text for `value` as it is used at `offset`: `user`, `order.lines`, `map.get(…)`.
-    pub fn expression(&self, value: Value, offset: u16) -> Option<String> {
+    pub(crate) fn expression(&self, value: Value, offset: u16) -> Option<String> {
         self.spell(value, offset, DEEPEST_EXPRESSION)
     }
 

@@ -3,6 +3,7 @@
 use crate::classfile::descriptor::Kind;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Op {
     /// The receiver, if there is one, is parameter 0. Parameter `n` is register `n`.
     Parameter(u16),
@@ -175,6 +176,7 @@ impl Element {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum ArrayType {
     /// The element's descriptor character.
     Primitive(u8),

@@ -8,6 +8,7 @@ mod commands;
 mod compilers;
 mod contracts;
 mod demo;
+mod flow;
 mod nullness;
 mod ownership;
 mod real_jars;

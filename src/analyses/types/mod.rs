@@ -3,6 +3,8 @@
 
 mod reference;
 mod refine;
+#[cfg(test)]
+mod tests;
 
 pub use reference::Type;
 pub use refine::{Refinements, TypeTest, VariableTypes};

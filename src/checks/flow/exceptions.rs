@@ -66,6 +66,7 @@ impl<'a> Checker<'a> {
         let thrown = FlowType::of(self.cfg, self.cfg.operands(throw)[0]);
         for &(thrown, definition) in thrown.members() {
             if self.cfg[definition].op != Op::Caught
+                && !only_throws_its_argument(self.cfg)
                 && let Some(exception) = thrown
                     .class_name()
                     .and_then(|it| self.program.find_class(it))
@@ -189,9 +190,15 @@ impl<'a> Checker<'a> {
             })
     }
 
+    /// Before Java 7, javac left out the `throws` clause of an anonymous class's constructor.
+    fn has_unwritten_clause(&self) -> bool {
+        let nesting = self.cfg.class().nesting();
+        self.cfg.method.is_constructor() && nesting.is_some_and(|it| it.simple_name.is_none())
+    }
+
     #[cold]
     fn report(&self, inst: Value, exception: &Class, source: &str, rethrows: &[Value]) {
-        if !self.is_allowed_in_lambda(exception) {
+        if !self.is_allowed_in_lambda(exception) && !self.has_unwritten_clause() {
             let name = Type::class(exception.name());
             let message = format!("{source} `{name}`, which is neither caught nor declared");
             self.emit(inst, exception, message, rethrows);
@@ -217,6 +224,11 @@ fn is_sneaky(cfg: &Cfg, caught: Value, throw: Value) -> bool {
     let is_catch = (cfg.predecessors(handler)).all(|edge| edge.kind != EdgeKind::Exception(0));
     let mut between = (caught.index() + 1..throw.index()).map(Value::from_index);
     is_catch && between.all(|inst| matches!(cfg[inst].op, Op::Store { .. } | Op::Read { .. }))
+}
+
+/// Such a method exists to throw sneakily.
+fn only_throws_its_argument(cfg: &Cfg) -> bool {
+    (cfg.insts()).all(|(_, inst)| matches!(inst.op, Op::Parameter(_) | Op::Read { .. } | Op::Throw))
 }
 
 fn is_checked(program: &Program, exception: &Class) -> bool {
@@ -265,9 +277,11 @@ fn is_thrown_at_call(program: &Program, from: &Class, index: u16, exception: &Cl
     ) else {
         return false;
     };
+    if has_changed_in_the_jdk(owner, callee) {
+        return false;
+    }
     if !callee.has(access::ABSTRACT) {
-        // Newer JDKs have dropped overrides of `finalize` that threw nothing.
-        return callee.name() != "finalize" || callee.class.id == owner.id;
+        return true;
     }
     let is_rival = |other: &Method| {
         other.name() == callee.name()
@@ -285,6 +299,15 @@ fn is_thrown_at_call(program: &Program, from: &Class, index: u16, exception: &Cl
             covers(program, rival, exception)
                 && !(0..rival.declared_exceptions().count()).any(is_generic)
         })
+}
+
+/// The clause depends on the JDK, and nothing says which one will run the code: overrides of
+/// `finalize` that threw nothing are gone, and Java 18 added an exception to `GetField.get`.
+fn has_changed_in_the_jdk(owner: &Class, callee: Method) -> bool {
+    match (callee.class.name(), callee.name()) {
+        ("java/lang/Object", "finalize") => callee.class.id != owner.id,
+        (class, name) => (class, name) == ("java/io/ObjectInputStream$GetField", "get"),
+    }
 }
 
 /// `None` if the functional interface is missing.

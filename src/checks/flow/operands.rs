@@ -157,6 +157,7 @@ impl Checker<'_, '_> {
             Op::Phi { .. } => return self.unconstructed.clear(),
             _ => false,
         };
+        self.check_constructed(call, &cfg.operands(call)[1..]);
         self.unconstructed.retain(|&mut other| other != object);
         if !is_own_constructor {
             self.report(call, object, None, || {
@@ -185,6 +186,11 @@ impl Checker<'_, '_> {
             }
             (_, operands) => operands,
         };
+        self.check_constructed(inst, used);
+    }
+
+    fn check_constructed(&mut self, inst: Value, used: &[Value]) {
+        let cfg = self.cfg;
         if let Some(&object) = used.iter().find(|it| self.unconstructed.contains(it)) {
             self.report(inst, object, None, || {
                 let object = describe(cfg, object, inst);

@@ -2,11 +2,12 @@
 
 use super::paths::Index;
 use super::{Base, Maybe, NullFlow, State, Step};
-use crate::ir::Kind;
+use crate::analyses::Describe;
+use crate::ir::{Cfg, Kind};
 
-impl NullFlow<'_, '_, '_> {
+impl Describe for NullFlow<'_, '_, '_> {
     /// One item for each reference that something is known about.
-    pub fn describe(&self, state: &State) -> Vec<String> {
+    fn describe(&self, _: &Cfg, _: u16, state: &State) -> Vec<String> {
         let cfg = self.view.cfg;
         let references = cfg
             .insts()
@@ -23,7 +24,9 @@ impl NullFlow<'_, '_, '_> {
             .filter_map(|(name, maybe)| Some(format!("{name}: {}", word(maybe)?)))
             .collect()
     }
+}
 
+impl NullFlow<'_, '_, '_> {
     fn path_text(&self, base: Base) -> String {
         let path = match base {
             Base::Nothing => return String::new(),

@@ -25,6 +25,7 @@ const EMPTY: Value = Value(u32::MAX);
 const NO_ARRIVAL: u32 = u32::MAX;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum LiftError {
     /// What is wrong, and at which offset.
     Malformed(&'static str, u16),

@@ -198,6 +198,15 @@ impl<'a, 'p> Invocation<'a, 'p> {
         match (self.cfg[value].op, self.cfg[value].kind) {
             (Op::Null, _) => Some(Known::Number(0)),
             (Op::Number(number), Kind::Int | Kind::Long) => Some(Known::Number(number.into())),
+            (Op::NewArray(_), _)
+                if self
+                    .cfg
+                    .operands(value)
+                    .first()
+                    .is_some_and(|&length| self.cfg[length].op == Op::Number(0)) =>
+            {
+                Some(Known::EmptyArray)
+            }
             (Op::Constant(_) | Op::NewArray(_) | Op::Concat(_), Kind::Reference) => {
                 Some(Known::NonNull)
             }
@@ -483,9 +492,13 @@ impl Analysis for Invocation<'_, '_> {
                 state.0.has_escaped = true;
                 None
             }
-            Op::Parameter(_) | Op::Phi { .. } | Op::Cast(_) => return Flow::Continues,
-            _ if cfg[inst].kind == Kind::Void => return Flow::Continues,
-            _ => None,
+            Op::ArrayLength
+                if self.known(cfg.operands(inst)[0], state) == Some(Known::EmptyArray) =>
+            {
+                Some(Known::Number(0))
+            }
+            Op::ArrayLength | Op::InstanceOf(_) | Op::Compare(_) => None,
+            _ => return Flow::Continues,
         };
         let input = || self.takes_input(inst, state).then_some(Known::Input);
         state.1.set(inst, result.or_else(input));

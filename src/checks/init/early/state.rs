@@ -14,6 +14,7 @@ pub enum Known {
     Number(i64),
     /// Some reference that is not null.
     NonNull,
+    EmptyArray,
     /// Something that the constructor's caller chooses, so that a test of it can go either way.
     Input,
     /// The object under construction.
@@ -51,7 +52,9 @@ impl Known {
             Self::Subject => true,
             Self::Object(_, holder) => is_static || holder.is_some(),
             Self::Lambda(closure) => is_static || closure.subject_at.is_some(),
-            Self::Number(_) | Self::NonNull | Self::Input | Self::Early(_) => false,
+            Self::Number(_) | Self::NonNull | Self::EmptyArray | Self::Input | Self::Early(_) => {
+                false
+            }
         }
     }
 

@@ -154,7 +154,7 @@ impl<'p> Subject<'p> {
 }
 
 /// Whether the constant pool of `class` refers to `other`.
-pub fn names(class: &Class, other: &Class) -> bool {
+fn names(class: &Class, other: &Class) -> bool {
     let mut classes = (1..class.pool_len()).filter(|&it| class.tag(it) == Some(tag::CLASS));
     let name = Some(other.name());
     classes.any(|index| class.class_name(index) == name)

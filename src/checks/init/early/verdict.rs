@@ -1,7 +1,7 @@
 //! Decides which early reads are mistakes, and words them.
 
 use super::execution::{Call, Execution, Fault};
-use super::subject::names;
+
 use super::uses::Use;
 use crate::bits::BitSet;
 use crate::checks::init::{FieldAssignment, is_initializer};
@@ -139,18 +139,11 @@ fn can_be_first(program: &Program, root: &Class, fault: &Fault) -> bool {
         let rest = inner.name().strip_prefix(outer.name());
         rest.is_some_and(|rest| rest.is_empty() || rest.starts_with('$'))
     };
-    if later.is_empty() || is_public(root) {
-        return true;
-    }
-    let is_outside_user = |user: &Class| {
-        user.package() == root.package()
-            && !is_within(user, root)
-            && !later.iter().any(|class| is_within(user, class))
-            && names(user, root)
-    };
-    !later.iter().any(|class| is_within(root, class))
-        && (!later.iter().any(|class| is_public(class))
-            || program.checked_classes().any(is_outside_user))
+    // Otherwise the code that can use `root` is most likely reached through those classes.
+    is_public(root)
+        || !later
+            .iter()
+            .any(|class| is_public(class) || is_within(root, class))
 }
 
 fn defect(
