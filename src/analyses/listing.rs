@@ -90,13 +90,9 @@ impl Listing {
     }
 }
 
-/// `Read` markers repeat what the operands say, so they are left out.
 fn insts_of(cfg: &Cfg, block: BlockId) -> Vec<ListedInst> {
     let (code, mut previous_line) = (cfg.method.code(), None);
-    let shown = cfg
-        .block_insts(block)
-        .filter(|&inst| cfg.is_irregular || !matches!(cfg[inst].op, Op::Read { .. }));
-    let listed = shown.map(|inst| {
+    let listed = cfg.block_insts(block).map(|inst| {
         let offset = cfg[inst].offset;
         let line = code.and_then(|code| code.line_at(offset));
         ListedInst {

@@ -169,6 +169,36 @@ public class EarlyReads {
         }
     }
 
+    static class CountingSet extends java.util.HashSet<String> {
+        private final List<String> log = new ArrayList<>();
+
+        CountingSet(List<String> first) {
+            super(first);
+        }
+
+        public boolean add(String item) {
+            return log.add(item); // expect: init-read
+        }
+    }
+
+    static class Printed {
+        final String label = "a " + this;
+        private final List<String> parts = List.of();
+
+        public String toString() {
+            return parts.toString(); // expect: init-read
+        }
+    }
+
+    static class NoSegments {
+        static final NoSegments ROOT = new NoSegments();
+        private static final List<String> POOL = new ArrayList<>();
+
+        NoSegments(String... segments) {
+            for (String segment : segments) POOL.add(segment);
+        }
+    }
+
     // Three classes in a ring.
     public static class Rock {
         public static final String BEATS = Scissors.BEATS.trim(); // expect: init-read

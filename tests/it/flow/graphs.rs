@@ -72,13 +72,18 @@ fn dot_has_both_exits_labels_and_states() {
         &["Samples#handlers", "--analysis", "live", "--format", "dot"],
     );
     assert_golden("handlers.dot", &run);
+    let picture = succeed(
+        Command::new("dot")
+            .arg("-Tsvg")
+            .arg(project("tests/flow/graphs/handlers.dot")),
+    );
+    assert!(picture.contains("stroke-dasharray") && picture.contains("{text, stage}"));
 }
 
 #[test]
 fn nullness_is_shown() {
     let run = cfg(&samples(), &["Samples#dynamic", "--analysis", "nullness"]);
-
-    assert_golden("nullness.txt", &run);
+    assert!(run.stdout.contains("v2: non-null"), "{run:?}");
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! Which code an instruction runs: a callee, a lambda's body, or other classes' static initializers.
 
+use super::callbacks::{self, Signature, calls_back_at_once};
 use super::execution::{Execution, Outcome};
 use super::state::{Closure, Known};
 use crate::classfile::access;
@@ -8,19 +9,6 @@ use crate::program::{Class, Method, MethodId};
 use smallvec::SmallVec;
 
 pub type Arguments = SmallVec<[Option<Known>; 4]>;
-
-/// Whether a JDK method runs the function that it is given before it returns, or as good as.
-pub fn calls_back_at_once(callee: Method) -> bool {
-    let package = callee.class.package();
-    match callee.name() {
-        "forEach" | "forEachRemaining" | "removeIf" | "replaceAll" | "computeIfAbsent"
-        | "compute" | "setAll" | "doPrivileged" => package.starts_with("java/"),
-        _ => {
-            (package == "java/util/stream" && !callee.is_static())
-                || callee.class.name().starts_with("java/util/Optional")
-        }
-    }
-}
 
 impl<'p> Execution<'p> {
     /// Runs the static initializers that a first use of `class` starts (JVMS 5.5).
@@ -85,6 +73,14 @@ impl<'p> Execution<'p> {
         if is_followed || resolved.class.super_class == 0 && !resolved.is_overridable() {
             return is_followed;
         }
+        let object = if resolved.is_constructor() {
+            receiver
+        } else {
+            arguments.last().copied().flatten()
+        };
+        if object == Some(Known::Subject) {
+            self.call_subject(callbacks::called_by(self.program, resolved), site, outcome);
+        }
         if calls_back_at_once(resolved) {
             for &argument in known {
                 if let Known::Lambda(closure) = argument {
@@ -96,6 +92,20 @@ impl<'p> Execution<'p> {
             escape(outcome);
         }
         false
+    }
+
+    /// Runs the first of these methods that the subject's class implements, as the JDK would.
+    pub fn call_subject(
+        &self,
+        methods: &[Signature],
+        site: (MethodId, u16),
+        outcome: &mut Outcome,
+    ) {
+        let subject = Some(Known::Subject);
+        let found = callbacks::implemented_by(self.program, self.subject.class, methods);
+        if let Some(callee) = found.and_then(|found| self.target(true, found, subject)) {
+            self.call(callee, &[subject], site, outcome);
+        }
     }
 
     fn target(

@@ -1,16 +1,16 @@
 //! The dataflow analysis of one invocation, given its arguments and the heap.
 
+use super::callbacks;
 use super::calls::Arguments;
 use super::execution::{Execution, Fault, Outcome};
-use super::feasibility::{self, Paths, Way};
+use super::feasibility::{Paths, Way};
 use super::state::{Closure, EarlyRead, Heap, Known, State};
 use super::uses::{self, Use};
 use crate::analyses::{Refinements, TypeTest};
-use crate::checks::init::is_initializer;
 use crate::classfile::{MethodHandle, access};
 use crate::dataflow::{Agreed, Analysis, Boundary, Flow, Lattice, run, solve};
 use crate::ir::{Cfg, Dispatch, Edge, Kind, LiftError, Op, Value};
-use crate::program::{Class, Field};
+use crate::program::Class;
 use foldhash::HashMap;
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -19,10 +19,11 @@ use std::rc::Rc;
 const MOST_FAULTS: usize = 64;
 
 pub struct Invocation<'a, 'p> {
-    execution: &'a Execution<'p>,
-    cfg: &'a Cfg<'p>,
+    pub execution: &'a Execution<'p>,
+    pub cfg: &'a Cfg<'p>,
     arguments: &'a [Option<Known>],
-    heap: &'a Heap,
+    /// The heap on entry.
+    pub heap: &'a Heap,
     /// The latest run of each instruction that runs other code, so that replay need not repeat it.
     runs: RefCell<HashMap<Value, Rc<Run>>>,
 }
@@ -185,15 +186,8 @@ impl<'a, 'p> Invocation<'a, 'p> {
             && known.all(|it| matches!(it, Some(Known::Input | Known::Number(_) | Known::NonNull)))
     }
 
-    /// Whether a field that only some paths have assigned can be relied on to be unassigned.
-    fn trusts_gap(&self, field: usize) -> bool {
-        self.heap.unset.contains(field)
-            && is_initializer(self.cfg.method)
-            && feasibility::has_independent_paths(self.cfg)
-    }
-
     #[inline]
-    fn known(&self, value: Value, (_, registers): &State) -> Option<Known> {
+    pub fn known(&self, value: Value, (_, registers): &State) -> Option<Known> {
         let value = self.cfg.uncast(value);
         match (self.cfg[value].op, self.cfg[value].kind) {
             (Op::Null, _) => Some(Known::Number(0)),
@@ -219,14 +213,10 @@ impl<'a, 'p> Invocation<'a, 'p> {
     fn run_of(&self, inst: Value, state: &State) -> Option<Rc<Run>> {
         let (cfg, execution, heap) = (self.cfg, self.execution, &state.0);
         let is_static = execution.subject.is_static;
+        let operands = cfg.operands(inst).iter().map(|&it| self.known(it, state));
         let (call, arguments): (_, Arguments) = match cfg[inst].op {
-            Op::Invoke(dispatch, index) => {
-                let operands = cfg.operands(inst).iter();
-                (
-                    Some((dispatch, index)),
-                    operands.map(|&it| self.known(it, state)).collect(),
-                )
-            }
+            Op::Invoke(dispatch, index) => (Some((dispatch, index)), operands.collect()),
+            Op::Concat(_) if !is_static => (None, operands.collect()),
             Op::New(_) | Op::GetStatic(_) | Op::PutStatic(_) if is_static => {
                 (None, Arguments::new())
             }
@@ -256,6 +246,9 @@ impl<'a, 'p> Invocation<'a, 'p> {
         if let Some(class) = starts {
             execution.initialize(class, site, &mut outcome);
         }
+        if call.is_none() && arguments.contains(&Some(Known::Subject)) {
+            execution.call_subject(&[callbacks::TO_STRING], site, &mut outcome);
+        }
         let is_followed = call.is_some_and(|(dispatch, index)| {
             let resolved = execution.program.resolve_method(cfg.class(), index);
             execution.invoke(dispatch, resolved, &arguments, site, &mut outcome)
@@ -283,83 +276,6 @@ impl<'a, 'p> Invocation<'a, 'p> {
             }
             _ => None,
         }
-    }
-
-    /// The subject's field that an instruction reads or writes, and its number.
-    fn watched(&self, inst: Value, state: &State) -> Option<(Field<'p>, u32)> {
-        let subject = &self.execution.subject;
-        let index = match self.cfg[inst].op {
-            Op::GetStatic(index) | Op::PutStatic(index) if subject.is_static => index,
-            Op::GetField(index) | Op::PutField(index)
-                if self.known(self.cfg.operands(inst)[0], state) == Some(Known::Subject) =>
-            {
-                index
-            }
-            _ => return None,
-        };
-        let field = self
-            .execution
-            .program
-            .resolve_field(self.cfg.class(), index)?;
-        Some((field, subject.number_of(field)?))
-    }
-
-    fn read(&self, inst: Value, state: &State) -> Option<Known> {
-        let Some((field, number)) = self.watched(inst, state) else {
-            return self.read_holder(inst, state);
-        };
-        let heap = &state.0;
-        let is_certain = heap.unset.contains(number as usize);
-        let is_unexpected = heap.unexpected.contains(number as usize);
-        if !is_certain && !(is_unexpected && self.trusts_gap(number as usize)) {
-            return heap
-                .value(number)
-                .filter(|_| !heap.has_escaped || field.has(access::FINAL));
-        }
-        if heap.has_escaped && self.execution.subject.is_reassignable(number, field) {
-            return None;
-        }
-        let (method, offset) = (self.cfg.method.id(), self.cfg[inst].offset);
-        Some(match is_unexpected {
-            true => Known::Early(EarlyRead {
-                field: number,
-                method,
-                offset,
-                is_certain,
-            }),
-            false => Known::Number(0),
-        })
-    }
-
-    fn read_holder(&self, inst: Value, state: &State) -> Option<Known> {
-        let (Op::GetField(index), &[object]) = (self.cfg[inst].op, self.cfg.operands(inst)) else {
-            return None;
-        };
-        let Known::Object(_, Some(holder)) = self.known(object, state)? else {
-            return None;
-        };
-        let field = self
-            .execution
-            .program
-            .resolve_field(self.cfg.class(), index)?;
-        (field.id() == holder).then_some(Known::Subject)
-    }
-
-    fn write(&self, inst: Value, state: &mut State) {
-        let (cfg, operands) = (self.cfg, self.cfg.operands(inst));
-        let stored = operands
-            .last()
-            .and_then(|&stored| self.known(stored, state));
-        if let Some((_, number)) = self.watched(inst, state) {
-            state.0.assign(number, stored);
-        } else if let (Op::PutField(index), Some(Known::Subject)) = (cfg[inst].op, stored)
-            && let Some(Known::Object(class, None)) = self.known(operands[0], state)
-            && let Some(field) = self.execution.program.resolve_field(cfg.class(), index)
-        {
-            let holder = Known::Object(class, Some(field.id()));
-            return state.1.set(cfg.uncast(operands[0]), Some(holder));
-        }
-        state.0.has_escaped |= stored.is_some_and(|it| it.leads_to_subject(false));
     }
 
     fn closure(&self, inst: Value, state: &mut State) -> Option<Known> {

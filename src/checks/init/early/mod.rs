@@ -4,16 +4,18 @@
 //! Such a read is often meant: a lazy getter tests for null, and a counter starts from zero. So the
 //! default value is followed to its use, and `verdict` judges that use.
 
+mod callbacks;
 mod calls;
 mod execution;
 mod feasibility;
+mod fields;
 mod invocation;
 mod state;
 mod subject;
 mod uses;
 mod verdict;
 
-pub use calls::calls_back_at_once;
+pub use callbacks::calls_back_at_once;
 
 use crate::checks::Context;
 use crate::ir::{Cfg, Dispatch, Op, Value};
@@ -50,9 +52,16 @@ fn can_lead_to_read(cx: &Context, cfg: &Cfg, inst: Value) -> bool {
         (Op::PutField(_), &[_, stored]) => stored == this,
         (Op::Invoke(Dispatch::Special, index), [object, arguments @ ..]) if *object == this => {
             arguments.contains(&this)
-                || program
-                    .resolve_method(class, index)
-                    .is_some_and(|callee| callee.has_code() && callee.class.super_class != 0)
+                || program.resolve_method(class, index).is_some_and(|callee| {
+                    let called_back = || {
+                        callbacks::implemented_by(
+                            program,
+                            class,
+                            callbacks::called_by(program, callee),
+                        )
+                    };
+                    callee.class.super_class != 0 && (callee.has_code() || called_back().is_some())
+                })
         }
         (_, operands) => operands.contains(&this),
     }
