@@ -34,6 +34,7 @@ impl DiffArgs {
         let gate = self.gate.gate(&context.config, RuleSet::API)?;
         let new = Request {
             rules: gate.rules,
+            qualifiers: Vec::new(),
             filter: gate.filter.clone(),
             ignore_annotations: self.ignore_annotations,
             ..self.program.request(vec![self.new], &context.config)?

@@ -1,7 +1,5 @@
 //! Contracts for members whose classes are missing, from stubs alone.
 
-use std::sync::OnceLock;
-
 use smallvec::SmallVec;
 
 use super::declaration::{self, MethodDeclaration};
@@ -16,15 +14,13 @@ use crate::stubs::{Annotated, ClassEntry, Format, TypeKind, package_of};
 /// How many supertypes are searched for an inherited member.
 const MOST_OWNERS: usize = 32;
 
-pub(super) type Slots = Box<[OnceLock<Option<Box<MethodContract>>>]>;
-
 impl<'p> Contracts<'p> {
     /// The contract of the method at a pool index of `from`, where the program cannot resolve it.
     pub fn absent_method(&self, from: &'p Class, index: u16, is_static: bool) -> &MethodContract {
         let slots = self
             .facts(from)
             .absent
-            .get_or_init(|| (0..from.pool_len()).map(|_| OnceLock::new()).collect());
+            .get_or_init(|| super::empty_cells(from.pool_len().into()));
         let read = || {
             let wanted = from.member_ref(index)?;
             let (context, declaration, provenance) = self.absent_declaration_in_context(wanted)?;

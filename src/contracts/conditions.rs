@@ -167,7 +167,6 @@ impl<'a> Subject<'a> {
     }
 
     /// The argument that an expression starts from, the class that its first step looks in, and its steps.
-    #[expect(clippy::type_complexity, reason = "a private triple, explained above")]
     fn root<'t>(
         &self,
         parts: &'t [&'t str],

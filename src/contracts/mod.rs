@@ -68,13 +68,16 @@ struct Facts {
     own: OnceLock<Box<[OnceLock<MethodContract>]>>,
     declares_conditions: OnceLock<bool>,
     /// Empty if no method can inherit anything.
-    inherited: OnceLock<Box<[OnceLock<Option<Box<MethodContract>>>]>>,
+    inherited: OnceLock<SparseContracts>,
     declares_annotated_types: OnceLock<bool>,
     inherits_annotated_types: OnceLock<bool>,
     uses_annotated_types: OnceLock<bool>,
     lambdas: OnceLock<Vec<(u16, MethodContract)>>,
-    absent: OnceLock<absent::Slots>,
+    absent: OnceLock<SparseContracts>,
 }
+
+/// A cell for each method or pool entry, of which few have a contract.
+type SparseContracts = Box<[OnceLock<Option<Box<MethodContract>>>]>;
 
 /// An entry of [`Facts`], and a method in it.
 type StubIndex = (usize, usize);

@@ -154,3 +154,24 @@ fn the_taint_example_traces_from_source_to_sink() {
         .collect();
     assert_eq!(methods, ["ask", "ask", "injectable", "injectable"]);
 }
+
+#[test]
+fn infer_writes_the_qualifiers_of_results() {
+    let sources = project("tests/cases/qualifiers");
+    let classes = Javac::jdk17().classpath(&annotations()).folder(&sources);
+    let stub = run(&[
+        &"infer",
+        &classes,
+        &"--config",
+        &sources.join("jarvet.toml"),
+    ])
+    .stdout;
+    let line = |method: &str| {
+        stub.lines()
+            .find(|line| line.contains(method))
+            .unwrap_or_else(|| panic!("{stub}"))
+    };
+    assert!(line(" relay(").contains("@Tainted "), "{stub}");
+    assert_eq!(line(" echo(").matches("@PolyTainted ").count(), 2, "{stub}");
+    assert!(line(" execute(").contains("(@Untainted String"), "{stub}");
+}

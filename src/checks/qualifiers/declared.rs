@@ -71,6 +71,13 @@ impl<'a> System<'a> {
         Self { hierarchy, names }
     }
 
+    pub(super) fn name(&self, declared: Declared) -> Option<&str> {
+        self.names
+            .iter()
+            .find(|&&(_, own)| own == declared)
+            .map(|(name, _)| name.as_str())
+    }
+
     pub(super) fn read(&self, annotation: &Annotation) -> Option<Declared> {
         let is_meant = |name: &str| annotation.is(name) || annotation.simple_name() == name;
         self.names

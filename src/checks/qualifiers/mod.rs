@@ -4,6 +4,7 @@
 //! against the variables as they stand, until none grows; the first reason for each growth is the trace.
 
 mod declared;
+mod export;
 mod flow;
 mod report;
 mod slots;
@@ -21,6 +22,7 @@ use crate::program::{Class, MethodId};
 use crate::qualifiers::Hierarchy;
 use crate::rules::Rule;
 use declared::{Declared, System};
+pub use export::InferredQualifiers;
 use state::{Mark, Token, Variable};
 
 /// A mark arrives at an instruction that passes it on.
@@ -48,18 +50,21 @@ pub fn check(cx: &Context, hierarchies: &[Hierarchy]) {
     if hierarchies.is_empty() || !cx.rules.contains(Rule::TypeMismatch) {
         return;
     }
-    let systems = hierarchies.iter().map(System::new).collect();
-    let mut inference = Inference {
-        contracts: cx.contracts,
-        systems,
-        variables: HashMap::default(),
-    };
+    let mut inference = Inference::new(cx.contracts, hierarchies);
     for mismatches in inference.solve(cx.findings).into_values() {
         report::report(cx, &inference, mismatches);
     }
 }
 
-impl Inference<'_> {
+impl<'a> Inference<'a> {
+    fn new(contracts: &'a Contracts<'a>, hierarchies: &'a [Hierarchy]) -> Self {
+        Self {
+            contracts,
+            systems: hierarchies.iter().map(System::new).collect(),
+            variables: HashMap::default(),
+        }
+    }
+
     fn reasons(&self, variable: Variable, system: usize) -> impl Iterator<Item = &Reason> {
         self.variables
             .get(&variable)

@@ -13,6 +13,7 @@ pub use diff::diff;
 
 use super::{Outcome, Request};
 use crate::checks::Findings;
+use crate::checks::qualifiers::InferredQualifiers;
 use crate::checks::resources::Resources;
 use crate::contracts::{Contracts, Provenance};
 use crate::infer::graph::Graph;
@@ -44,6 +45,7 @@ struct Api<'p> {
     contracts: &'p Contracts<'p>,
     inference: Inference<'p>,
     resources: Resources<'p>,
+    qualifiers: InferredQualifiers<'p>,
 }
 
 struct ListSkipped<'a>(&'a Findings);
@@ -70,12 +72,14 @@ fn with_api<T>(
         &ListSkipped(&findings),
     );
     let resources = Resources::new(&program, &contracts);
+    let qualifiers = InferredQualifiers::new(&contracts, &request.qualifiers, &findings);
     let result = work(
         &Api {
             program: &program,
             contracts: &contracts,
             inference,
             resources,
+            qualifiers,
         },
         &findings,
     );

@@ -26,7 +26,7 @@ pub(super) fn document<'p>(api: &Api<'p>, classes: &[&'p Class]) -> Vec<String> 
     let imports: BTreeSet<&String> = written.iter().flat_map(|writer| &writer.imports).collect();
     let mut pieces: Vec<String> = imports
         .into_iter()
-        .map(|name| format!("import {};\n", name.replace('/', ".")))
+        .map(|name| format!("import {};\n", name.replace(['/', '$'], ".")))
         .collect();
     let mut package = "";
     for writer in written {
@@ -129,7 +129,7 @@ impl<'a, 'p> Writer<'a, 'p> {
 
     fn annotation(&mut self, name: &str) -> String {
         self.count += 1;
-        if !self.imports.contains(name) {
+        if name.contains('/') && !self.imports.contains(name) {
             self.imports.insert(name.to_owned());
         }
         format!("@{}", simple_name(name))
@@ -197,6 +197,14 @@ impl<'a, 'p> Writer<'a, 'p> {
                 .result
                 .map(|result| self.annotation(result.annotation())),
         );
+        let qualifiers = self.api.qualifiers.of(method);
+        let qualifiers_of = |argument| {
+            qualifiers
+                .iter()
+                .filter(move |it| it.argument == argument)
+                .map(|it| it.annotation)
+        };
+        words.extend(qualifiers_of(None).map(|name| self.annotation(name)));
         words.extend(method.is_static().then(|| "static".to_owned()));
         words.extend(
             Some(self.type_parameters(&declaration.type_parameters))
@@ -247,11 +255,14 @@ impl<'a, 'p> Writer<'a, 'p> {
                 .get(index)
                 .copied()
                 .flatten()
-                .map(|it| self.annotation(it.annotation()) + " ");
+                .map(|it| it.annotation());
+            let marks: String = qualifiers_of(Some(index + first))
+                .chain(owner)
+                .map(|name| self.annotation(name) + " ")
+                .collect();
             let ty = self.value(&parameter, contract.argument(index + first))?;
             parameters.push(format!(
-                "{}{ty} {}",
-                owner.unwrap_or_default(),
+                "{marks}{ty} {}",
                 name.map_or_else(|| format!("p{}", index + 1), str::to_owned)
             ));
         }
@@ -354,12 +365,22 @@ impl<'a, 'p> Writer<'a, 'p> {
             TypeKind::Wildcard => format!("{mark}?"),
             TypeKind::Extends(bound) => format!("{mark}? extends {}", self.part(bound, &[])),
             TypeKind::Super(bound) => format!("{mark}? super {}", self.part(bound, &[])),
-            TypeKind::Array(component) => {
+            TypeKind::Array(_) => {
                 // Java writes the element type first, then the dimensions from the outermost.
-                let inner = self.part(component, twins);
-                let element = self.part(ty.element().0, twins);
-                let space = if mark.is_empty() { "" } else { " " };
-                format!("{element}{space}{mark}[]{}", &inner[element.len()..])
+                let mut text = self.part(ty.element().0, twins);
+                let inner = std::iter::successors(ty.component(), |inner| inner.component())
+                    .filter(|it| it.component().is_some());
+                let marks: Vec<String> = inner
+                    .map(|inner| self.nullness(self.declared(inner, twins)))
+                    .collect();
+                for mark in [mark].iter().chain(&marks) {
+                    text += &if mark.is_empty() {
+                        "[]".to_owned()
+                    } else {
+                        format!(" {mark}[]")
+                    };
+                }
+                text
             }
             TypeKind::Class {
                 name, arguments, ..

@@ -107,6 +107,14 @@ abstract class Flows {
         execute(sql); // expect: type-mismatch
     }
 
+    String relay() {
+        return input();
+    }
+
+    String echo(String text) {
+        return text;
+    }
+
     void inferred() {
         execute(same("a", 2));
         run(same(input(), 2));
