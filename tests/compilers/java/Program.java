@@ -136,6 +136,44 @@ public class Program {
         return present ? value.length() + map.get(key).length() : 0;
     }
 
+    public int requiredOverSeveralLines(String key) {
+        String value = System.getenv(key);
+        return Objects.requireNonNull(
+                value,
+                "no " + key)
+            .length();
+    }
+
+    public static void require(boolean condition, String message) {
+        if (!condition) throw new IllegalArgumentException(message);
+    }
+
+    public int ownPrecondition(String key) {
+        String value = System.getenv(key);
+        require(value != null, key);
+        return value.length();
+    }
+
+    private String note;
+
+    public String note() {
+        return note;
+    }
+
+    public void setNote(boolean wanted) {
+        note = wanted ? name : null;
+    }
+
+    public int getterTestedThenCalledAgain(Program other) {
+        return other.note() != null ? other.note().length() : 0;
+    }
+
+    public int behindDeadBranch(boolean wanted, int size) {
+        String text = wanted ? name : null;
+        if (size > 0 && size < 0) text = "never";
+        return text.length(); // expect: null-dereference
+    }
+
     public int locked(String next) {
         synchronized (lock) {
             name += next;
