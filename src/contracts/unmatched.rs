@@ -65,6 +65,16 @@ impl<'p> Contracts<'p> {
                 unmatched.len() - MOST_WARNINGS
             ));
         }
+        let blank = self
+            .stubs
+            .user_sources()
+            .iter()
+            .filter(|it| it.classes.is_empty() && it.packages.is_empty());
+        warnings.extend(
+            blank
+                .take(MOST_WARNINGS)
+                .map(|source| format!("{}: declares nothing", source.name)),
+        );
         warnings
     }
 

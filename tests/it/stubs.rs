@@ -233,6 +233,12 @@ fn an_entry_that_matches_nothing_is_a_warning_with_the_nearest_match() {
         assert!(run.stderr.contains(expected), "{}", run.stderr);
     }
     assert_eq!(methods(&run), WITH_NO_STUB);
+    let blank = run_with(&[&write(directory.path(), "blank.astub", "")], true);
+    assert!(
+        blank.stderr.contains("blank.astub: declares nothing"),
+        "{}",
+        blank.stderr
+    );
 }
 
 #[test]
