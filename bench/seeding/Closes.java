@@ -48,8 +48,10 @@ final class Closes {
             List<MethodInsnNode> closes = calls(origins);
             closes.removeIf(call -> !closes(origins, call, names));
             // Closing a connection or a statement also closes what was made from it.
-            boolean hasParent = !Collections.disjoint(origins.receiver(opener), openers)
-                    && opener.owner.startsWith("java/sql/");
+            Set<AbstractInsnNode> parent = origins.receiver(opener);
+            boolean hasParent = opener.owner.startsWith("java/sql/")
+                    && (!Collections.disjoint(parent, openers)
+                            || calls(origins).stream().anyMatch(call -> closes(origins, call, parent)));
             if (closes.isEmpty() || hasParent || isStored(origins, names)
                     || reaches(origins, names, Set.of(Opcodes.ARETURN))) {
                 continue;

@@ -38,6 +38,7 @@ const FILES: &[(&str, &str)] = &files![
     "libraries/spring.astub",
     "resources/io.astub",
     "resources/lang.astub",
+    "resources/libraries.astub",
     "resources/nio.astub",
     "resources/other.astub",
     "resources/sql.astub",

@@ -12,5 +12,6 @@ mod flow;
 mod nullness;
 mod ownership;
 mod real_jars;
+mod resources;
 mod stubs;
 mod support;

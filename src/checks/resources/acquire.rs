@@ -165,8 +165,17 @@ impl<'a, 'p> Acquirer<'a, 'p> {
     /// The resource that a call returns or constructs.
     fn made_by(&self, call: Value) -> Option<Product> {
         let (cfg, resources) = (self.cfg(), self.resources);
-        let callee = resources.callee(cfg, call);
-        let callee = callee.filter(|&callee| resources.signature(callee).makes_closeable)?;
+        let Op::Invoke(..) = cfg[call].op else {
+            return None;
+        };
+        let Some(callee) = resources.callee(cfg, call) else {
+            return resources
+                .absent_hands_out(cfg.member(call)?)
+                .then(Product::default);
+        };
+        if !resources.signature(callee).makes_closeable {
+            return None;
+        }
         let class = match callee.is_constructor() {
             true => callee.class,
             false => resources.closeable(descriptor::result(callee.descriptor()))?,

@@ -73,12 +73,20 @@ pub fn check<'p>(
         }
         for at in uses {
             let is_new = defects.iter().all(|it| it.offset != cfg[at].offset);
-            if is_new && !cfg.is_generated_at(at) {
+            if is_new && !cfg.is_generated_at(at) && !is_only_closed(cfg, at) {
                 defects.extend(closed.confirm(paths, at));
             }
         }
     }
     defects
+}
+
+/// Whether a call only fetches something to close it, as in `socket.getOutputStream().close()`.
+fn is_only_closed(cfg: &Cfg, call: Value) -> bool {
+    let first_user = cfg
+        .insts()
+        .find(|&(user, _)| cfg.operands(user).contains(&call));
+    first_user.is_some_and(|(user, _)| cfg.member(user).is_some_and(|it| it.name == "close"))
 }
 
 impl<'a, 'p> Closed<'a, 'p> {

@@ -1,7 +1,7 @@
 //! What annotations and stubs say about resources. Annotations are matched by simple name.
 
 use super::Resources;
-use crate::classfile::descriptor;
+use crate::classfile::{MemberRef, descriptor};
 use crate::contracts::MethodDeclaration;
 use crate::input::Role;
 use crate::program::{Class, Field, Method};
@@ -48,9 +48,9 @@ impl Declared {
         arguments.find_map(|&(at, promise)| (at == position).then_some(promise))
     }
 
-    fn read(method: Method, declaration: &MethodDeclaration) -> Self {
+    fn read(declaration: &MethodDeclaration, is_static: bool) -> Self {
         let result = &declaration.result;
-        let first = usize::from(!method.is_static());
+        let first = usize::from(!is_static);
         let of_receiver = declaration.receiver.iter().find_map(promise);
         let discharges = result
             .has("DischargesObligation")
@@ -118,11 +118,33 @@ impl<'p> Resources<'p> {
             let mut declared = Declared::default();
             for source in std::iter::once(method).chain(self.program.overridden(method)) {
                 if let Some(declaration) = self.contracts.annotated(source) {
-                    declared.inherit(Declared::read(source, declaration));
+                    let mut written = Declared::read(declaration, source.is_static());
+                    // An override's own code shows better whether its result holds anything.
+                    if source != method && method.has_code() && class.role != Role::Jdk {
+                        written.hands_out = written.hands_out.filter(|&hands_out| !hands_out);
+                    }
+                    declared.inherit(written);
                 }
             }
             declared
         })
+    }
+
+    /// What a stub promises of an argument, for a method whose class is missing.
+    pub(super) fn absent_promise(
+        &self,
+        callee: MemberRef,
+        is_static: bool,
+        position: usize,
+    ) -> Option<Promise> {
+        Declared::read(&self.contracts.absent_declaration(callee)?, is_static).promise(position)
+    }
+
+    /// Whether a stub says that a method whose class is missing hands out a resource.
+    pub(super) fn absent_hands_out(&self, callee: MemberRef) -> bool {
+        let makes_closeable = self.closeable(descriptor::result(callee.descriptor));
+        let declaration = makes_closeable.and_then(|_| self.contracts.absent_declaration(callee));
+        declaration.is_some_and(|it| it.result.all().find_map(owns) == Some(true))
     }
 
     pub(super) fn is_declared_owning(&self, field: Field<'p>) -> Option<bool> {

@@ -112,7 +112,14 @@ impl<'p> Resources<'p> {
     }
 
     fn interest(&self, class: &'p Class, index: u16) -> Option<Interest> {
-        let callee = self.program.resolve_method(class, index)?;
+        let Some(callee) = self.program.resolve_method(class, index) else {
+            return self
+                .absent_hands_out(class.member_ref(index)?)
+                .then(|| Interest {
+                    opens: true,
+                    ..Interest::default()
+                });
+        };
         let mut interest = Interest {
             closes: self.may_close(callee, &Depth::full()),
             ..Interest::default()

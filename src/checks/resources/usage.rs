@@ -143,7 +143,13 @@ impl<'p> Resources<'p> {
             return Fates::CLOSED;
         }
         let Some(callee) = self.callee(cfg, call) else {
-            return Fates::KEPT;
+            let member = cfg.member(call).unwrap_or_default();
+            return match self.absent_promise(member, !dispatch.has_receiver(), position) {
+                Some(Promise::Closes) => Fates::CLOSED,
+                Some(Promise::Shares) => Fates::RETURNED,
+                Some(Promise::Borrows) => Fates::LEFT_OPEN,
+                Some(Promise::Takes) | None => Fates::KEPT,
+            };
         };
         let targets = self.targets(cfg, call, callee);
         let flags = flags.passed_to(cfg, call, callee);
@@ -154,6 +160,10 @@ impl<'p> Resources<'p> {
                 .map(|&target| self.usage_in(target, position, flags, depth))
                 .collect(),
         };
+        // An object that shows itself or its fields to a helper on some paths has not changed hands.
+        if is_receiver && fates.contains(Fates::LEFT_OPEN) {
+            fates -= Fates::KEPT;
+        }
         let owner = self.owner(cfg, call);
         if is_receiver && owner.is_some_and(|owner| self.holds_nothing(owner)) {
             fates -= Fates::USED;
@@ -289,7 +299,7 @@ impl<'p> Resources<'p> {
             };
         }
         // The object's own code, which is not known, runs for an interface that hides its type.
-        if !is_jdk && !self.duty(method.class).is_closeable {
+        if !is_jdk && method.class.is_interface() && !self.duty(method.class).is_closeable {
             return Fates::KEPT;
         }
         let refuses = is_jdk
