@@ -71,6 +71,13 @@ class Reads {
     int unknown(File file) throws IOException {
         return Sink.drain(new FileInputStream(file));
     }
+
+    int late(File file, boolean again) throws IOException {
+        InputStream in = open(file);
+        int first = again ? in.read() : 0;
+        in.close();
+        return again ? in.read() : first;
+    }
 }
 "#;
 
@@ -128,8 +135,7 @@ fn a_stub_says_who_closes_even_without_its_class() {
     let directory = scratch();
     let stub = "import javax.annotation.WillNotClose;
         class Sink { static int drain(@WillNotClose InputStream in); }";
-    write(directory.path(), "sink.astub", stub);
-    let stub = directory.path().join("sink.astub");
+    let stub = write(directory.path(), "sink.astub", stub);
     let leak = "Reads.unknown resource-leak".to_owned();
     for input in [classes(), classes().join("Reads.class")] {
         assert!(!check(&[&input]).summary().contains(&leak));
@@ -147,7 +153,7 @@ fn cfg_shows_where_a_resource_is_open_and_closed() {
         &"cfg",
         &classes(),
         &"--method",
-        &"Reads#sometimes",
+        &"Reads#late",
         &"--analysis",
         &"resources",
     ]);

@@ -9,7 +9,7 @@ use crate::checks::{Defect, Step};
 use crate::classfile::{access, descriptor};
 use crate::dataflow::Flow;
 use crate::input::Role;
-use crate::ir::{Cfg, Edge, Op, Value};
+use crate::ir::{Cfg, Edge, EdgeKind, Op, Value};
 use crate::rules::Rule;
 
 pub struct Closed<'a, 'p> {
@@ -190,6 +190,24 @@ impl<'a, 'p> Closed<'a, 'p> {
         }
     }
 
+    /// Whether a branch rests on what the closing call returned, which may tell that it closed.
+    fn tests_result(&self, edge: &Edge) -> bool {
+        const MOST_OPERANDS: usize = 32;
+        let cfg = self.cfg();
+        let branch = cfg
+            .last_inst(edge.from)
+            .filter(|_| matches!(edge.kind, EdgeKind::Branch(_)));
+        let mut sources: Vec<Value> = branch.into_iter().collect();
+        for next in 0..MOST_OPERANDS {
+            match sources.get(next) {
+                Some(&source) if source == self.close => return true,
+                Some(&source) => sources.extend(cfg.operands(source).iter().take(MOST_OPERANDS)),
+                None => break,
+            }
+        }
+        false
+    }
+
     fn used_operand(&self, call: Value, track: &Track) -> Option<Value> {
         let mut closed = self.closed_operands(call, track);
         let position = closed.find(|&position| self.usage(call, position).contains(Fates::USED))?;
@@ -274,7 +292,8 @@ impl Follower for Closed<'_, '_> {
     fn edge(&self, edge: &Edge, track: &mut Track) -> Flow {
         let cfg = self.cfg();
         let thrower = cfg.last_inst(edge.from).filter(|_| edge.is_exceptional());
-        if thrower.is_some_and(|inst| !self.resources.may_fail(cfg, inst))
+        if self.tests_result(edge)
+            || thrower.is_some_and(|inst| !self.resources.may_fail(cfg, inst))
             || matches!(
                 shown_by(self.registers, edge, track),
                 Some(Shown::Absent | Shown::Open)

@@ -176,9 +176,7 @@ impl<'p> Resources<'p> {
         if let Some(wrapper) = created.filter(|_| fates.intersects(Fates::ANY_RETURNED)) {
             if self.is_shield(wrapper, depth) {
                 fates = (fates - Fates::ANY_RETURNED) | Fates::LEFT_OPEN;
-            } else if !self
-                .fates_on_close(wrapper, depth)
-                .intersects(Fates::ANY_CLOSED)
+            } else if !Fates::ANY_CLOSED.contains(self.fates_on_close(wrapper, depth) - Fates::USED)
             {
                 fates |= Fates::LOOSELY_RETURNED;
             }

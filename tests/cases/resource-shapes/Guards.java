@@ -114,6 +114,17 @@ public class Guards {
         return in.read(); // expect: resource-closed
     }
 
+    private static byte[] readAndClose(InputStream in) throws IOException {
+        try (in) {
+            return in.readAllBytes();
+        }
+    }
+
+    int resultTellsWhetherClosed(InputStream in, int length) throws IOException {
+        int size = length < 10 ? readAndClose(in).length : length;
+        return size < 10 ? size : in.read();
+    }
+
     void restoreIfOpen(SocketChannel channel, SocketAddress address) throws IOException {
         try {
             channel.connect(address);

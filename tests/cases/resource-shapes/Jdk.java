@@ -134,6 +134,11 @@ public class Jdk {
         socket.getInputStream(); // expect: resource-closed
     }
 
+    void closesBothStreams(Socket socket) throws IOException {
+        socket.getInputStream().close();
+        socket.getOutputStream().close();
+    }
+
     String scannerAfterClose(Path path) throws IOException {
         Scanner scanner = new Scanner(path);
         scanner.close();

@@ -149,6 +149,27 @@ public class Owners {
         new Sticky(new FileInputStream(path)).release();
     }
 
+    static class Section extends FilterInputStream {
+        private final boolean closesSource;
+
+        Section(InputStream in, boolean closesSource) {
+            super(in);
+            this.closesSource = closesSource;
+        }
+
+        @Override
+        public void close() throws IOException {
+            if (closesSource) {
+                super.close();
+            }
+        }
+    }
+
+    int readsPastSection(InputStream in) throws IOException {
+        new Section(in, false).close();
+        return in.read();
+    }
+
     static class NamedFile extends FileInputStream {
         NamedFile(String name) throws IOException {
             super(name + ".dat");
