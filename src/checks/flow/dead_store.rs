@@ -28,7 +28,7 @@ pub fn check(cx: &Context, method: Method) -> Result<(), LiftError> {
             None if cfg.names_locals() => continue,
             None => format!("local {slot}"),
         };
-        if !is_excused(cfg, store) && javac::is_java(cfg.class()) {
+        if !is_excused(cfg, store) && javac::keeps_java_rules(cx.program, cfg.class()) {
             let message = format!("the value stored in {name} is never read");
             let subject = cfg
                 .member(cfg.uncast(cfg.operands(store)[0]))

@@ -86,7 +86,8 @@ impl<'p> Search<'_, 'p> {
                 }
                 _ => continue,
             };
-            if !cfg.is_generated_at(inst) {
+            // Compilers name their own helpers so, as in Scala's `$init$`.
+            if !cfg.is_generated_at(inst) && !name.starts_with('$') {
                 let what = if held == this {
                     "`this`"
                 } else {
