@@ -66,38 +66,70 @@ pub fn is_array_of(actual: Type, element: Option<Element>) -> bool {
     actual.is_array() && element.is_none_or(|element| element == held)
 }
 
+/// Whether pool indexes alone show that `object` has the class that a member reference names.
+#[inline]
+fn is_owner(cfg: &Cfg, object: Value, member: u16) -> bool {
+    let class = match cfg[object].op {
+        Op::New(class) | Op::Cast(class) => class,
+        _ if Some(object) == cfg.this() => cfg.class().this_class,
+        _ => return false,
+    };
+    (cfg.class().member_ref_parts(member)).is_some_and(|[owner, _]| owner == class)
+}
+
 /// Shows `visit` the need of each operand. Where lifting has found every kind to be right, it
-/// leaves out the instructions that need no more than that.
+/// spares itself the names that only a primitive or null would be compared with.
 #[inline]
 pub fn for_each_need<'p>(cfg: &Cfg<'p>, inst: Value, mut visit: impl FnMut(Value, Need<'p>)) {
-    let mut operands = cfg.operands(inst).iter();
+    let all = cfg.operands(inst);
+    let has_class = |&operand: &Value| {
+        cfg.is_irregular || (cfg[operand].kind == Kind::Reference && cfg[operand].op != Op::Null)
+    };
+    let Some(last) = all.iter().rposition(has_class) else {
+        return;
+    };
+    let mut operands = all.iter();
     let mut need = |need: Need<'p>| {
         if let Some(&operand) = operands.next() {
             visit(operand, need);
         }
     };
     let member = || cfg.member(inst).unwrap_or_default();
+    let owner = |index: u16| match is_owner(cfg, all[0], index) {
+        true => Need::Kind(Kind::Reference),
+        false => {
+            let owner = cfg.class().member_ref_parts(index);
+            Need::subtype(owner.and_then(|[owner, _]| Type::named(cfg.class().class_name(owner)?)))
+        }
+    };
     match cfg[inst].op {
-        Op::Invoke(dispatch, _) => {
-            let callee = member();
+        Op::Invoke(dispatch, index) => {
             match dispatch {
                 Dispatch::Static => {}
-                Dispatch::Special if callee.name != "<init>" => {
-                    need(Need::Subtype(Type::class(cfg.class().name())));
+                // `this` always fits a call that is not virtual; a constructor's is checked apart.
+                Dispatch::Special if Some(all[0]) == cfg.this() => {
+                    need(Need::Kind(Kind::Reference))
                 }
-                _ => need(Need::subtype(Type::named(callee.class))),
+                Dispatch::Special if member().name != "<init>" => {
+                    need(Need::Subtype(Type::class(cfg.class().name())))
+                }
+                _ => need(owner(index)),
             }
-            descriptor::parameters(callee.descriptor).for_each(|it| need(Need::of(it)));
+            let arguments = last + 1 - usize::from(dispatch.has_receiver());
+            if arguments > 0 {
+                let parameters = descriptor::parameters(member().descriptor);
+                parameters.take(arguments).for_each(|it| need(Need::of(it)));
+            }
         }
         Op::Lambda(site) | Op::Concat(site) | Op::TypeSwitch(site) | Op::Dynamic(site) => {
             let site = cfg.class().dynamic_ref(site).unwrap_or_default();
             descriptor::parameters(site.descriptor).for_each(|it| need(Need::of(it)));
         }
-        Op::GetField(_) => need(Need::subtype(Type::named(member().class))),
-        Op::PutField(_) => {
-            let field = member();
-            need(Need::subtype(Type::named(field.class)));
-            need(Need::of(field.descriptor));
+        Op::GetField(index) | Op::PutField(index) => {
+            need(owner(index));
+            if last > 0 {
+                need(Need::of(member().descriptor));
+            }
         }
         Op::PutStatic(_) => need(Need::of(member().descriptor)),
         Op::ArrayLength => need(Need::Array(None)),

@@ -116,6 +116,12 @@ impl Checker<'_, '_> {
         let (cfg, program) = (self.cfg, self.cx.program);
         match cfg[inst].op {
             Op::New(_) => return self.unconstructed.push(inst),
+            // These accept any reference, even an unconstructed one.
+            Op::Parameter(_)
+            | Op::Phi { .. }
+            | Op::Number(_)
+            | Op::Store { .. }
+            | Op::Branch(..) => return,
             Op::Return(kind) if kind != cfg.method.result_kind() => self.report_return(inst, kind),
             Op::Invoke(Dispatch::Special, _) => self.check_construction(inst),
             _ => {}
@@ -177,8 +183,7 @@ impl Checker<'_, '_> {
                 .is_some_and(|it| it.class == cfg.class().name())
         };
         let used = match (cfg[inst].op, cfg.operands(inst)) {
-            (Op::Phi { .. } | Op::Store { .. } | Op::Read { .. }, _) => return,
-            (Op::Branch(..) | Op::Lock | Op::Unlock, _) => return,
+            (Op::Read { .. } | Op::Lock | Op::Unlock, _) => return,
             (Op::PutField(_), [object, stored @ ..])
                 if Some(*object) == cfg.this() && is_own_field() =>
             {

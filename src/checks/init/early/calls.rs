@@ -2,6 +2,7 @@
 
 use super::callbacks::{self, Signature, calls_back_at_once};
 use super::execution::{Execution, Outcome};
+use super::filter::touches_checked_code;
 use super::state::{Closure, Known};
 use crate::classfile::access;
 use crate::ir::Dispatch;
@@ -60,13 +61,21 @@ impl<'p> Execution<'p> {
             }
             _ => {
                 let has_default = known.clone().any(|it| matches!(it, Known::Early(_)));
-                let callee = self
-                    .target(dispatch.is_virtual(), resolved, receiver)
-                    .filter(|it| {
-                        hands_over
-                            || has_default
-                            || (is_static && self.subject.is_named_by(it.class))
-                    });
+                let callee = self.target(dispatch.is_virtual(), resolved, receiver);
+                // A constructor that only stores its arguments is common, and changes nothing here.
+                if is_static
+                    && !has_default
+                    && callee.is_some_and(|it| {
+                        it.is_constructor()
+                            && it.class.is_checked()
+                            && !touches_checked_code(self.program, it)
+                    })
+                {
+                    return false;
+                }
+                let callee = callee.filter(|it| {
+                    hands_over || has_default || (is_static && self.subject.is_named_by(it.class))
+                });
                 callee.is_some_and(|callee| self.call(callee, arguments, site, outcome))
             }
         };

@@ -222,11 +222,14 @@ impl<'a, 'p> Invocation<'a, 'p> {
             }
             _ => return None,
         };
-        let is_of_interest =
-            |it: &Known| matches!(it, Known::Early(_)) || it.leads_to_subject(is_static);
-        let has_interest = arguments.iter().flatten().any(is_of_interest);
-        let used = self.used_class(inst).filter(|it| it.is_checked());
-        let starts = used.filter(|it| is_static && heap.started.get(it.id).is_none());
+        let has_default = (arguments.iter()).any(|it| matches!(it, Some(Known::Early(_))));
+        if heap.unexpected.is_empty() && !has_default {
+            return None;
+        }
+        let has_interest =
+            has_default || (arguments.iter().flatten()).any(|it| it.leads_to_subject(is_static));
+        let used = is_static.then(|| self.used_class(inst)).flatten();
+        let starts = used.filter(|it| it.is_checked() && heap.started.get(it.id).is_none());
         let may_come_back = is_static
             && call.is_some_and(|(_, index)| {
                 (execution.program.resolve_owner(cfg.class(), index)).is_none_or(Class::is_checked)

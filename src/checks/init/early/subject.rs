@@ -1,8 +1,9 @@
 //! What is being initialized: a new object of one class, or a class's static fields.
 
+use super::filter::instructions;
 use crate::bits::BitSet;
 use crate::checks::init::{is_constant, is_initializer};
-use crate::classfile::bytecode::{self, opcode::*};
+use crate::classfile::bytecode::opcode::*;
 use crate::classfile::{access, tag};
 use crate::program::{Class, ClassId, Field, Method, Program};
 use foldhash::HashMap;
@@ -158,8 +159,4 @@ fn names(class: &Class, other: &Class) -> bool {
     let mut classes = (1..class.pool_len()).filter(|&it| class.tag(it) == Some(tag::CLASS));
     let name = Some(other.name());
     classes.any(|index| class.class_name(index) == name)
-}
-
-fn instructions(method: Method<'_>) -> impl Iterator<Item = bytecode::Instruction<'_>> {
-    bytecode::instructions(method.code().map_or(&[], |code| code.bytes))
 }
