@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use super::declaration::{self, MethodDeclaration};
 use super::members::Shape;
 use super::merge::Merger;
-use super::scope::Context;
+use super::scope::{Context, Reading};
 use super::{Contracts, FieldContract, MethodContract, Provenance, UNSPECIFIED_METHOD, matching};
 use crate::classfile::MemberRef;
 use crate::program::Class;
@@ -17,6 +17,13 @@ const MOST_OWNERS: usize = 32;
 impl<'p> Contracts<'p> {
     /// The contract of the method at a pool index of `from`, where the program cannot resolve it.
     pub fn absent_method(&self, from: &'p Class, index: u16, is_static: bool) -> &MethodContract {
+        let is_unknown = |[owner, _]: [u16; 2]| {
+            let name = from.class_name(owner).unwrap_or_default();
+            !self.stubs.may_describe(name) && self.program.resolve_class(from, owner).is_none()
+        };
+        if from.member_ref_parts(index).is_none_or(is_unknown) {
+            return &UNSPECIFIED_METHOD;
+        }
         let slots = self
             .facts(from)
             .absent
@@ -34,8 +41,14 @@ impl<'p> Contracts<'p> {
                 has_receiver: !is_static,
                 is_varargs: false,
             };
-            Some(Box::new(self.read_method(
+            let reading = Reading::new(
+                &self.vocabulary,
                 &context,
+                &declaration.result.annotations,
+                &declaration.type_parameters,
+            );
+            Some(Box::new(self.read_method(
+                reading,
                 shape,
                 &declaration,
                 provenance,

@@ -47,6 +47,17 @@ impl MethodDeclaration {
             || self.type_parameters.iter().any(in_type_parameter)
     }
 
+    /// Whether a type argument or an array element has an annotation.
+    pub(super) fn annotates_parts(&self) -> bool {
+        let values = self.parameters.iter().chain([&self.result]);
+        let bounds = self.type_parameters.iter().flat_map(|it| &it.bounds);
+        let mut parts = values
+            .map(|it| &it.ty)
+            .chain(bounds)
+            .flat_map(AnnotatedType::parts);
+        parts.any(|part| part.any_annotation(&|_| true))
+    }
+
     /// The declaration that a descriptor alone gives. A malformed one has no parameters and no result.
     pub(super) fn of_descriptor(descriptor: &str) -> Self {
         Self::of_signature(
@@ -197,7 +208,7 @@ pub(super) fn aligned(declaration: &mut MethodDeclaration, length: usize) -> &mu
 
 /// Compilers put an enum constant's name and ordinal, or the enclosing instance, before a constructor's
 /// own parameters, and a local class's captured values after them.
-fn written_parameters(
+pub(super) fn written_parameters(
     program: &Program,
     constructor: Method,
     count: usize,

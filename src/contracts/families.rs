@@ -65,30 +65,26 @@ impl<'p> Vocabulary<'p> {
 
     /// The defaults that the annotations of one declaration set.
     pub(super) fn scope(&self, annotations: &[Annotation]) -> Scope {
-        let has = |name| {
-            annotations
-                .iter()
-                .any(|annotation| annotation.simple_name() == name)
-        };
-        let marks = match (has("NullMarked"), has("NullUnmarked")) {
+        let (mut is_marked, mut is_unmarked, mut is_foreign) = (false, false, false);
+        let mut defaults = Scope::default();
+        for annotation in annotations {
+            match annotation.simple_name() {
+                "NullMarked" => is_marked = true,
+                "NullUnmarked" => is_unmarked = true,
+                name => is_foreign |= name == "Generated" || is_kotlin_metadata(annotation),
+            }
+            for annotation in annotation.repeated() {
+                let own =
+                    defaults_by_name(annotation).unwrap_or_else(|| self.alias(annotation).scope);
+                defaults = defaults.within(own);
+            }
+        }
+        match (is_marked, is_unmarked) {
             (true, false) => Scope::everywhere(Implied::Marked),
             (false, true) => Scope::everywhere(Implied::Unspecified),
-            _ => Scope::default(),
-        };
-        let scope =
-            annotations
-                .iter()
-                .flat_map(Annotation::repeated)
-                .fold(marks, |scope, annotation| {
-                    scope.within(
-                        defaults_by_name(annotation)
-                            .unwrap_or_else(|| self.alias(annotation).scope),
-                    )
-                });
-        // Kotlin states its nullness itself, and a generator knows nothing of the defaults around it.
-        match has("Generated") || annotations.iter().any(is_kotlin_metadata) {
-            true => scope.within(Scope::everywhere(Implied::Unspecified)),
-            false => scope,
+            // Kotlin states its nullness itself, and a generator knows nothing of the defaults around it.
+            _ if is_foreign => defaults.within(Scope::everywhere(Implied::Unspecified)),
+            _ => defaults,
         }
     }
 

@@ -2,8 +2,9 @@
 
 use super::conditions::{self, Subject};
 use super::declaration::MethodDeclaration;
+use super::outline::{self, Level, Sketch};
 use super::scope::{Context, Implied, Place, Reading};
-use super::{Contracts, FieldContract, MethodContract, Nullness, Provenance, families};
+use super::{Contracts, FieldContract, MethodContract, Nullness, Provenance, Scoped, families};
 use crate::classfile::access;
 use crate::input::Role;
 use crate::program::{Class, Method};
@@ -131,9 +132,45 @@ impl Shape<'_> {
 }
 
 impl<'p> Contracts<'p> {
-    pub(super) fn read_method(
+    /// The contract of a method with no annotation or stub; `None` if it depends on the bounds of its
+    /// own type parameters.
+    pub(super) fn read_unannotated(
         &self,
         context: &Context,
+        method: Method<'p>,
+    ) -> Option<MethodContract> {
+        let mut contract = MethodContract::UNSPECIFIED;
+        if context.scope.implies_nothing() {
+            return Some(contract);
+        }
+        let shape = Shape::from(method);
+        if shape.is_equals() || shape.is_misdescribed_by_kotlin(context) {
+            return Some(contract);
+        }
+        let sketch = Sketch::of(self.program, method);
+        let reading = Reading::new(&self.vocabulary, context, &[], &[]);
+        let implied = |ty: &str, place| match outline::variable_name(ty) {
+            Some(_) if sketch.level(ty) == Level::OwnVariable => None,
+            Some(name) => Some(reading.implied_variable(name, place)),
+            None if ty.len() <= 1 => Some(Nullness::Unspecified),
+            None => Some(reading.implied_object(ty == "Ljava/lang/Void;", place)),
+        };
+        for index in sketch.written.clone() {
+            let is_varargs = shape.is_varargs && index + 1 == sketch.parameters.len();
+            match implied(sketch.parameters[index], Place::Parameter)? {
+                Nullness::Nullable if is_varargs => {}
+                nullness => {
+                    contract.declare_argument(index + usize::from(shape.has_receiver), nullness)
+                }
+            }
+        }
+        contract.result = implied(sketch.result, Place::Result)?;
+        Some(contract)
+    }
+
+    pub(super) fn read_method(
+        &self,
+        reading: Reading,
         shape: Shape,
         declaration: &MethodDeclaration,
         provenance: Provenance,
@@ -145,15 +182,9 @@ impl<'p> Contracts<'p> {
             provenance,
             ..MethodContract::UNSPECIFIED
         };
-        if shape.is_misdescribed_by_kotlin(context) {
+        if shape.is_misdescribed_by_kotlin(reading.context) {
             return contract;
         }
-        let reading = Reading::new(
-            &self.vocabulary,
-            context,
-            &result.annotations,
-            &declaration.type_parameters,
-        );
         for index in declaration.written.clone() {
             let parameter = &parameters[index];
             let nullness = match reading.value(parameter, Place::Parameter) {
@@ -221,8 +252,10 @@ impl<'p> Contracts<'p> {
     pub(super) fn may_inherit(&self, class: &'p Class) -> bool {
         let declares_conditions = |parent: &'p Class| {
             *self.facts(parent).declares_conditions.get_or_init(|| {
+                let facts = self.facts(parent);
                 let mut annotated = parent.methods().filter(|&method| self.is_annotated(method));
-                annotated.any(|method| self.own(method).is_binding_on_overrides())
+                (facts.may_have_annotations || !facts.method_stubs.is_empty())
+                    && annotated.any(|method| self.own(method).contract.is_binding_on_overrides())
             })
         };
         is_platform(class)
@@ -240,13 +273,13 @@ impl<'p> Contracts<'p> {
     /// Conditions and purity bind every override. Nullness passes only to methods whose code says nothing
     /// itself: the JDK's, and abstract ones.
     pub(super) fn inherit(&self, method: Method<'p>) -> Option<MethodContract> {
-        let own = self.own(method);
+        let own = &self.own(method).contract;
         let takes_nullness = is_platform(method.class) || method.has(access::ABSTRACT);
         let mut contract = own.clone();
         for parent in self
             .program
             .overridden(method)
-            .map(|parent| self.own(parent))
+            .map(|parent| &self.own(parent).contract)
         {
             if contract.is_empty() && takes_nullness {
                 contract.provenance = parent.provenance;
@@ -270,13 +303,13 @@ impl<'p> Contracts<'p> {
 
     /// A JSR-305 default for parameters gives way to the overridden method's annotations.
     fn arguments_that_yield(&self, method: Method<'p>) -> u64 {
-        let declaration = self.declaration(method);
-        let reading = self.reading(method);
+        let scoped = self.scoped_once(method);
+        let reading = self.reading_of(self.context(method.class), &scoped);
         let is_defaulted = |parameter: &Annotated| {
             reading.scope.at(Place::Parameter) == Implied::NonNull
                 && reading.explicit(parameter.all()).is_none()
         };
-        let parameters = declaration.parameters.iter().enumerate();
+        let parameters = scoped.declaration.parameters.iter().enumerate();
         parameters
             .filter(|(_, parameter)| is_defaulted(parameter))
             .fold(0, |set, (index, _)| set | bit(index + 1))
@@ -292,14 +325,19 @@ impl<'p> Contracts<'p> {
     }
 
     pub(super) fn reading(&self, method: Method<'p>) -> Reading<'_> {
-        let declaration = self.declaration(method);
-        let annotations: &[Annotation] = &declaration.result.annotations;
-        Reading::new(
-            &self.vocabulary,
-            self.context(method.class),
-            annotations,
-            &declaration.type_parameters,
-        )
+        self.reading_of(self.context(method.class), self.scoped(method))
+    }
+
+    pub(super) fn reading_of<'a>(
+        &'a self,
+        context: &'a Context,
+        method: &'a Scoped,
+    ) -> Reading<'a> {
+        let parameters = &method.declaration.type_parameters;
+        Reading {
+            scope: method.scope.within(context.scope),
+            ..Reading::new(&self.vocabulary, context, &[], parameters)
+        }
     }
 }
 

@@ -12,13 +12,17 @@ mod matching;
 mod members;
 mod merge;
 mod model;
+mod outline;
 mod scope;
 mod sites;
 mod types;
 mod typing;
 mod unmatched;
 
-use std::sync::{Arc, OnceLock};
+use std::borrow::Cow;
+use std::sync::{Arc, LazyLock, OnceLock};
+
+use memchr::memmem::Finder;
 
 pub use declaration::{ClassDeclaration, MethodDeclaration};
 pub use decode::{PathStep, Target, TypeAnnotation, annotations as decode_annotations};
@@ -33,7 +37,8 @@ use crate::program::{Class, ClassTable, Field, FieldId, Method, MethodId, Progra
 use crate::stubs::{Annotated, ClassStub, Format, MethodStub, Stubs};
 use families::Vocabulary;
 use merge::Merger;
-use scope::Context;
+use outline::Outline;
+use scope::{Context, Scope};
 
 static UNSPECIFIED_METHOD: MethodContract = MethodContract::UNSPECIFIED;
 static UNSPECIFIED_FIELD: FieldContract = FieldContract {
@@ -41,6 +46,10 @@ static UNSPECIFIED_FIELD: FieldContract = FieldContract {
     is_injected: false,
     provenance: Provenance::Declared,
 };
+
+/// How the names of the attributes that hold annotations end.
+static ANNOTATIONS: LazyLock<Finder> = LazyLock::new(|| Finder::new("Annotations"));
+static TYPE_ANNOTATIONS: LazyLock<Finder> = LazyLock::new(|| Finder::new("TypeAnnotations"));
 
 pub struct Contracts<'p> {
     program: &'p Program,
@@ -60,12 +69,18 @@ struct Facts {
     method_stubs: Vec<(u16, StubIndex)>,
     /// Inherited methods that a stub lists in this class.
     restated: Vec<(MethodId, StubIndex)>,
+    /// Whether the class file may hold annotations that are to be read.
+    may_have_annotations: bool,
+    may_have_type_annotations: bool,
     declaration: OnceLock<ClassDeclaration>,
-    declarations: OnceLock<Box<[OnceLock<Box<MethodDeclaration>>]>>,
+    /// What a `package-info` or `module-info` sets.
+    defaults: OnceLock<Scope>,
+    declarations: OnceLock<Box<[OnceLock<Box<Scoped>>]>>,
+    outlines: OnceLock<Box<[OnceLock<Outline>]>>,
     context: OnceLock<Context>,
     fields: OnceLock<Box<[FieldContract]>>,
     /// Empty if no method has an annotation, a stub or a default.
-    own: OnceLock<Box<[OnceLock<MethodContract>]>>,
+    own: OnceLock<Box<[OnceLock<Own>]>>,
     declares_conditions: OnceLock<bool>,
     /// Empty if no method can inherit anything.
     inherited: OnceLock<SparseContracts>,
@@ -75,6 +90,25 @@ struct Facts {
     lambdas: OnceLock<Vec<(u16, MethodContract)>>,
     absent: OnceLock<SparseContracts>,
 }
+
+/// A method's declaration, with the defaults that its own annotations set.
+#[derive(Clone)]
+struct Scoped {
+    declaration: MethodDeclaration,
+    scope: Scope,
+}
+
+/// What a method's annotations, stubs and scope say.
+struct Own {
+    contract: MethodContract,
+    /// Whether its annotations or stubs can make a type argument or an array element nullable.
+    annotates_parts: bool,
+}
+
+static UNSPECIFIED_OWN: Own = Own {
+    contract: MethodContract::UNSPECIFIED,
+    annotates_parts: false,
+};
 
 /// A cell for each method or pool entry, of which few have a contract.
 type SparseContracts = Box<[OnceLock<Option<Box<MethodContract>>>]>;
@@ -163,11 +197,32 @@ impl<'p> Contracts<'p> {
 
     /// The method's annotations and generic types, from its class file and stubs.
     pub fn declaration(&self, method: Method<'p>) -> &MethodDeclaration {
+        &self.scoped(method).declaration
+    }
+
+    fn scoped(&self, method: Method<'p>) -> &Scoped {
         let cells = self
             .facts(method.class)
             .declarations
             .get_or_init(|| empty_cells(method.class.methods.len()));
         cells[usize::from(method.index)].get_or_init(|| Box::new(self.read_declaration(method)))
+    }
+
+    /// [`Self::scoped`] for one use, which is no reason to keep a tree.
+    fn scoped_once(&self, method: Method<'p>) -> Cow<'_, Scoped> {
+        let cells = self.facts(method.class).declarations.get();
+        match cells.and_then(|cells| cells[usize::from(method.index)].get()) {
+            Some(kept) => Cow::Borrowed(kept),
+            None => Cow::Owned(self.read_declaration(method)),
+        }
+    }
+
+    fn outline(&self, method: Method<'p>) -> &Outline {
+        let cells = self
+            .facts(method.class)
+            .outlines
+            .get_or_init(|| empty_cells(method.class.methods.len()));
+        cells[usize::from(method.index)].get_or_init(|| Outline::of(self.program, method))
     }
 
     /// [`Self::declaration`], or at little cost `None` where no annotation or stub speaks of the method.
@@ -204,9 +259,8 @@ impl<'p> Contracts<'p> {
 
     /// The type annotations on the method's locals, casts, `new` expressions and calls.
     pub fn code_annotations(&self, method: Method<'p>) -> Vec<TypeAnnotation> {
-        let code = method
-            .code()
-            .filter(|_| self.reads_annotations(method.class));
+        let may_have = self.facts(method.class).may_have_type_annotations;
+        let code = may_have.then(|| method.code()).flatten();
         code.map_or_else(Vec::new, |code| {
             decode::annotations(method.class, code.attributes()).types
         })
@@ -236,7 +290,12 @@ impl<'p> Contracts<'p> {
                 }
             }
             method_stubs.sort_by_key(|&(index, ..)| index);
+            let may_have_annotations =
+                self.reads_annotations(class) && class.may_mention(&ANNOTATIONS);
             Box::new(Facts {
+                may_have_annotations,
+                may_have_type_annotations: may_have_annotations
+                    && class.may_mention(&TYPE_ANNOTATIONS),
                 entries,
                 method_stubs,
                 restated,
@@ -255,8 +314,8 @@ impl<'p> Contracts<'p> {
         !(self.ignore_annotations && class.is_checked())
     }
 
-    fn has_annotations(&self, class: &Class, attributes: Attributes) -> bool {
-        self.reads_annotations(class) && decode::has_annotations(attributes)
+    fn has_annotations(&self, class: &'p Class, attributes: Attributes) -> bool {
+        self.facts(class).may_have_annotations && decode::has_annotations(attributes)
     }
 
     fn is_class_annotated(&self, class: &'p Class) -> bool {
@@ -287,13 +346,14 @@ impl<'p> Contracts<'p> {
             .map(|&(_, stub)| facts.stub(stub))
     }
 
-    fn read_declaration(&self, method: Method<'p>) -> MethodDeclaration {
+    fn read_declaration(&self, method: Method<'p>) -> Scoped {
         let mut declaration =
             declaration::of_method(self.program, method, self.reads_annotations(method.class));
         for (format, stub) in self.stubs_of(method) {
             Merger::method(&self.vocabulary, &mut declaration, format, stub);
         }
-        declaration
+        let scope = self.vocabulary.scope(&declaration.result.annotations);
+        Scoped { declaration, scope }
     }
 
     /// The method's own contract with what it inherits.
@@ -315,35 +375,43 @@ impl<'p> Contracts<'p> {
             cell.get_or_init(|| self.inherit(method).map(Box::new))
                 .as_deref()
         });
-        inherited.unwrap_or_else(|| self.own(method))
+        inherited.unwrap_or_else(|| &self.own(method).contract)
     }
 
-    /// What the method's annotations, stubs and scope say.
-    fn own(&self, method: Method<'p>) -> &MethodContract {
-        let class = method.class;
-        let cells = self.facts(class).own.get_or_init(|| {
-            let is_silent = self.context(class).scope.implies_nothing()
-                && !class.methods().any(|it| self.is_annotated(it));
+    fn own(&self, method: Method<'p>) -> &Own {
+        let (class, facts) = (method.class, self.facts(method.class));
+        let cells = facts.own.get_or_init(|| {
+            let is_silent = facts.method_stubs.is_empty()
+                && self.context(class).scope.implies_nothing()
+                && !(facts.may_have_annotations && class.methods().any(|it| self.is_annotated(it)));
             empty_cells(if is_silent { 0 } else { class.methods.len() })
         });
-        let Some(cell) = cells.get(usize::from(method.index)) else {
-            return &UNSPECIFIED_METHOD;
-        };
-        cell.get_or_init(|| {
-            let context = self.context(class);
-            if method.has(access::SYNTHETIC)
-                || (context.scope.implies_nothing() && !self.is_annotated(method))
-            {
-                return MethodContract::UNSPECIFIED;
+        match cells.get(usize::from(method.index)) {
+            Some(cell) if !method.has(access::SYNTHETIC) => {
+                cell.get_or_init(|| self.read_own(method))
             }
-            let provenance = provenance(context, self.stubs_of(method).map(|(format, _)| format));
-            self.read_method(
-                context,
-                method.into(),
-                &self.read_declaration(method),
-                provenance,
-            )
-        })
+            _ => &UNSPECIFIED_OWN,
+        }
+    }
+
+    fn read_own(&self, method: Method<'p>) -> Own {
+        let context = self.context(method.class);
+        if !self.is_annotated(method)
+            && let Some(contract) = self.read_unannotated(context, method)
+        {
+            return Own {
+                contract,
+                annotates_parts: false,
+            };
+        }
+        let provenance = provenance(context, self.stubs_of(method).map(|(format, _)| format));
+        let scoped = self.scoped_once(method);
+        let reading = self.reading_of(context, &scoped);
+        Own {
+            contract: self.read_method(reading, method.into(), &scoped.declaration, provenance),
+            annotates_parts: scoped.scope.makes_parts_nullable()
+                || scoped.declaration.annotates_parts(),
+        }
     }
 
     /// Empty if nothing speaks of any field.

@@ -68,6 +68,12 @@ impl Scope {
         self.0[place as usize].unwrap_or(Implied::Unspecified)
     }
 
+    pub(super) fn makes_parts_nullable(self) -> bool {
+        [Place::TypeArgument, Place::Element]
+            .into_iter()
+            .any(|place| self.at(place) == Implied::Nullable)
+    }
+
     pub(super) fn implies_nothing(self) -> bool {
         self.0
             .iter()
@@ -91,7 +97,7 @@ pub(super) struct Reading<'a> {
     pub(super) context: &'a Context,
     pub(super) scope: Scope,
     /// The declaration's own type parameters.
-    parameters: &'a [TypeParameter],
+    pub(super) parameters: &'a [TypeParameter],
 }
 
 impl<'a> Reading<'a> {
@@ -136,19 +142,34 @@ impl<'a> Reading<'a> {
 
     /// The nullness of a type that has no annotation.
     pub(super) fn implied(&self, ty: &AnnotatedType, place: Place) -> Nullness {
-        match (self.scope.at(place), &ty.kind) {
-            (Implied::Unspecified, _) | (_, TypeKind::Primitive(_)) => Nullness::Unspecified,
-            (Implied::Nullable, _) => Nullness::Nullable,
+        match &ty.kind {
+            TypeKind::Primitive(_) => Nullness::Unspecified,
+            TypeKind::Variable(name) => self.implied_variable(name, place),
+            TypeKind::Class { name, .. } => self.implied_object(**name == *"java/lang/Void", place),
+            _ => self.implied_object(false, place),
+        }
+    }
+
+    /// [`Self::implied`] for a class or an array.
+    pub(super) fn implied_object(&self, is_void: bool, place: Place) -> Nullness {
+        match self.scope.at(place) {
+            Implied::Unspecified => Nullness::Unspecified,
+            Implied::Nullable => Nullness::Nullable,
             // Null is the only value of `Void`.
-            (_, TypeKind::Class { name, .. }) if **name == *"java/lang/Void" => {
-                Nullness::Unspecified
-            }
-            (implied, TypeKind::Variable(name)) => match self.bound(name) {
+            _ if is_void => Nullness::Unspecified,
+            _ => Nullness::NonNull,
+        }
+    }
+
+    pub(super) fn implied_variable(&self, name: &str, place: Place) -> Nullness {
+        match self.scope.at(place) {
+            Implied::Unspecified => Nullness::Unspecified,
+            Implied::Nullable => Nullness::Nullable,
+            implied => match self.bound(name) {
                 Nullness::Nullable => Nullness::Parametric,
                 Nullness::Unspecified if implied == Implied::Marked => Nullness::Unspecified,
                 _ => Nullness::NonNull,
             },
-            _ => Nullness::NonNull,
         }
     }
 
@@ -250,7 +271,7 @@ impl<'p> Contracts<'p> {
                     );
                 }
                 Enclosing::Method(method) => {
-                    let declaration = self.declaration(method);
+                    let declaration = &self.scoped_once(method).declaration;
                     context.enter(
                         &self.vocabulary,
                         &declaration.result.annotations,
@@ -287,7 +308,7 @@ impl<'p> Contracts<'p> {
         false
     }
 
-    fn package_scope(&self, class: &Class) -> Scope {
+    fn package_scope(&self, class: &'p Class) -> Scope {
         let package_info = self
             .program
             .find_class(&[class.package(), "/package-info"].concat());
@@ -301,10 +322,11 @@ impl<'p> Contracts<'p> {
         declared.fold(
             self.stubbed_package_scope(class.package()),
             |scope, holder| {
-                scope.within(
+                let read = || {
                     self.vocabulary
-                        .scope(&self.class_declaration(holder).annotations),
-                )
+                        .scope(&self.class_declaration(holder).annotations)
+                };
+                scope.within(*self.facts(holder).defaults.get_or_init(read))
             },
         )
     }

@@ -2,6 +2,7 @@
 
 use super::lambdas::Functional;
 use super::members::is_platform;
+use super::outline::Level;
 use super::scope::{Implied, Place};
 use super::types::{Form, Type};
 use super::typing::Typing;
@@ -9,7 +10,7 @@ use super::{Contracts, MethodContract, Nullness};
 use crate::classfile::{Attributes, access, tag};
 use crate::ir::{Cfg, Element, Kind, Op, Value};
 use crate::program::{Class, Method};
-use crate::stubs::{Format, TypeKind};
+use crate::stubs::Format;
 
 /// Each answer is `None` where the member's own contract is all that is known.
 #[derive(Debug, Default)]
@@ -92,11 +93,11 @@ impl Sites {
             Op::Null => true,
             Op::Parameter(number) => {
                 let parameter = usize::from(number).checked_sub(cfg.this().is_some().into());
-                let declared = || contracts.declaration(cfg.method).parameters.get(parameter?);
+                let declared = || contracts.outline(cfg.method).parameters.get(parameter?);
                 is_nullable(
                     value,
                     contracts.method(cfg.method.id()).argument(number.into()),
-                ) && declared().is_some_and(|it| matches!(it.ty.kind, TypeKind::Variable(_)))
+                ) && declared().is_some_and(|it| it.is_variable())
             }
             Op::GetField(index) => {
                 (program.resolve_field(cfg.class(), index)).is_some_and(|field| {
@@ -166,22 +167,12 @@ impl<'p> Builder<'_, 'p> {
                     self.read(inst);
                 }
             }
-            Op::PutField(index) | Op::PutStatic(index) => {
-                if let Some((slot, field)) = self
-                    .typing
-                    .field(inst)
-                    .zip(contracts.program.resolve_field(cfg.class(), index))
-                {
-                    self.flow(
-                        inst,
-                        cfg.operands(inst).len() - 1,
-                        &slot,
-                        is_open(contracts.field(field.id()).nullness),
-                    );
-                }
-            }
+            Op::PutField(_) | Op::PutStatic(_) => self.store(inst),
             Op::Invoke(_, index) => self.call(inst, index),
-            Op::Return(Kind::Reference) if self.needs_slot(cfg.operands(inst)[0]) => {
+            Op::Return(Kind::Reference)
+                if contracts.outline(cfg.method).result == Level::Compound
+                    && self.needs_slot(cfg.operands(inst)[0]) =>
+            {
                 self.flow(inst, 0, &self.typing.own_result(), false);
             }
             Op::Lambda(_) => {
@@ -203,7 +194,21 @@ impl<'p> Builder<'_, 'p> {
     /// Whether the parts of the type that a value flows into matter.
     fn needs_slot(&mut self, value: Value) -> bool {
         matches!(self.typing.cfg[value].op, Op::Lambda(_) | Op::NewArray(_))
-            || self.typing.type_of(value).has_nullable_part()
+            || self.typing.has_nullable_part(value)
+    }
+
+    fn store(&mut self, store: Value) {
+        let Some((field, _)) = self.typing.typed_field(store) else {
+            return;
+        };
+        let operands = self.typing.cfg.operands(store);
+        let operand = operands.len() - 1;
+        let adds_nullness = is_open(self.typing.contracts.field(field.id()).nullness);
+        if (adds_nullness || self.needs_slot(operands[operand]))
+            && let Some(slot) = self.typing.field(store)
+        {
+            self.flow(store, operand, &slot, adds_nullness);
+        }
     }
 
     fn call(&mut self, call: Value, index: u16) {
@@ -215,8 +220,8 @@ impl<'p> Builder<'_, 'p> {
         let Some(callee) = self.typing.callee(call) else {
             return;
         };
-        let (declaration, contract) = (contracts.declaration(callee), contracts.declared(callee));
-        if restated.is_none() && matches!(declaration.result.ty.kind, TypeKind::Variable(_)) {
+        let (outline, contract) = (contracts.outline(callee), contracts.declared(callee));
+        if restated.is_none() && outline.result.is_variable() {
             let is_rare = contract.result == Nullness::RarelyNull;
             if is_open(contract.result)
                 || (is_rare && self.typing.type_of(call).read == Nullness::Nullable)
@@ -225,22 +230,22 @@ impl<'p> Builder<'_, 'p> {
             }
         }
         let mut resolver = None;
-        for index in declaration.written.clone() {
-            let (parameter, operand) = (
-                &declaration.parameters[index],
-                index + usize::from(!callee.is_static()),
-            );
-            let is_variable = matches!(parameter.ty.kind, TypeKind::Variable(_));
+        for (index, &level) in outline.parameters.iter().enumerate() {
+            // Nothing is known of the arguments for the callee's own variables.
+            if matches!(level, Level::Plain | Level::OwnVariable) {
+                continue;
+            }
+            let operand = index + usize::from(!callee.is_static());
+            let is_variable = level == Level::OuterVariable;
             let adds_nullness = is_variable && is_open(contract.argument(operand));
-            let may_have_parts = is_variable || !parameter.ty.parts().is_empty();
-            if !(adds_nullness || (may_have_parts && self.needs_slot(cfg.operands(call)[operand])))
-            {
+            if !(adds_nullness || self.needs_slot(cfg.operands(call)[operand])) {
                 continue;
             }
             if resolver.is_none() {
                 resolver = self.typing.resolver(call, callee);
             }
-            let Some(resolver) = &mut resolver else {
+            let parameter = contracts.declaration(callee).parameters.get(index);
+            let Some((resolver, parameter)) = resolver.as_mut().zip(parameter) else {
                 return;
             };
             resolver.is_transparent = is_variable && contracts.is_marked_above(callee);
@@ -276,6 +281,7 @@ impl<'p> Builder<'_, 'p> {
                 self.fresh_arrays
                     .push((value, (element.write, is_varargs.then_some(inst))));
             }
+            _ if !self.typing.has_nullable_part(value) => {}
             _ => {
                 let actual = self.typing.type_of(value);
                 if self.typing.contracts.loses_nulls(&actual, slot) {
@@ -295,8 +301,11 @@ impl<'p> Builder<'_, 'p> {
             return;
         };
         if let Some(functional) = Functional::at(contracts.program, cfg.class(), index) {
-            let contract =
-                contracts.as_implemented(functional.implemented, slot, functional.interface);
+            let contract = contracts.as_implemented(
+                functional.implemented,
+                || slot.clone(),
+                functional.interface,
+            );
             self.sites.functionals.push((lambda, contract));
         }
     }
@@ -335,6 +344,10 @@ impl<'p> Builder<'_, 'p> {
     }
 }
 
+fn has_type_annotations(mut attributes: Attributes) -> bool {
+    attributes.any(|(name, _)| name.ends_with("TypeAnnotations"))
+}
+
 impl<'p> Contracts<'p> {
     /// Whether the class, or one whose members it uses, says anything about type arguments or elements.
     pub(super) fn uses_annotated_types(&self, class: &'p Class) -> bool {
@@ -346,12 +359,12 @@ impl<'p> Contracts<'p> {
             let in_code = |method: Method| {
                 method
                     .code()
-                    .is_some_and(|code| self.has_type_annotations(class, code.attributes()))
+                    .is_some_and(|code| has_type_annotations(code.attributes()))
             };
             std::iter::once(class)
                 .chain(owners)
                 .any(|owner| self.inherits_annotated_types(owner))
-                || class.methods().any(in_code)
+                || (self.facts(class).may_have_type_annotations && class.methods().any(in_code))
         })
     }
 
@@ -376,14 +389,19 @@ impl<'p> Contracts<'p> {
                 .map(|member| class.member_attributes(member));
             let is_marked = |method: Method<'p>| {
                 self.is_annotated(method)
-                    && self.reading(method).scope.at(Place::Result) == Implied::Marked
+                    && self
+                        .reading_of(self.context(class), &self.scoped_once(method))
+                        .scope
+                        .at(Place::Result)
+                        == Implied::Marked
             };
             let is_annotated = || {
                 self.context(class).scope.at(Place::TypeArgument) != Implied::Unspecified
-                    || members
-                        .chain([class.attributes()])
-                        .any(|attributes| self.has_type_annotations(class, attributes))
-                    || class.methods().any(is_marked)
+                    || (facts.may_have_type_annotations
+                        && members
+                            .chain([class.attributes()])
+                            .any(has_type_annotations))
+                    || (facts.may_have_annotations && class.methods().any(is_marked))
             };
             facts
                 .entries
@@ -391,11 +409,6 @@ impl<'p> Contracts<'p> {
                 .any(|&(format, _)| format != Format::BuiltIn)
                 || (!is_platform(class) && is_annotated())
         })
-    }
-
-    fn has_type_annotations(&self, class: &Class, mut attributes: Attributes) -> bool {
-        self.reads_annotations(class)
-            && attributes.any(|(name, _)| name.ends_with("TypeAnnotations"))
     }
 
     /// Whether a JDK method takes its arguments' nullness from a marked method that it overrides.

@@ -5,6 +5,7 @@ use std::rc::Rc;
 use smallvec::SmallVec;
 
 use super::members::is_platform;
+use super::outline::Level;
 use super::scope::{Implied, Place, Reading};
 use super::{Contracts, MethodContract, Nullness};
 use crate::program::{Class, ClassId, Method};
@@ -285,6 +286,7 @@ impl<'p> Contracts<'p> {
             {
                 (self.program.class(*class), arguments.clone())
             }
+            _ if owner.id == declaring.id => return bind(parameters, &[]),
             _ => (owner, Rc::default()),
         };
         bind(
@@ -307,10 +309,12 @@ impl<'p> Contracts<'p> {
         } else {
             self.receiver_bindings(receiver, owner, method.class)
         };
-        bindings.extend(bind(&self.declaration(method).type_parameters, &[]));
+        let reading = self.reading(method);
+        let own = reading.parameters.iter();
+        bindings.extend(own.map(|parameter| (&*parameter.name, Type::default())));
         Resolver {
             contracts: self,
-            reading: self.reading(method),
+            reading,
             bindings: Some(bindings),
             is_transparent: false,
         }
@@ -320,36 +324,42 @@ impl<'p> Contracts<'p> {
     pub(super) fn as_implemented(
         &self,
         method: Method<'p>,
-        implemented: &Type,
+        implemented: impl Fn() -> Type,
         owner: &'p Class,
     ) -> MethodContract {
-        let declared = self.declared(method);
-        let declaration = self.declaration(method);
-        let resolver = self.method_resolver(method, implemented, owner);
-        let substituted =
-            |nullness: Nullness, value: &Annotated, place| match (nullness, &value.ty.kind) {
-                (Nullness::Unspecified | Nullness::Parametric, TypeKind::Variable(_)) => {
-                    resolver.value(value, place)
-                }
-                _ => Type::new(nullness, Form::Unknown),
-            };
-        let result = substituted(declared.result, &declaration.result, Place::Result).read;
+        let (declared, outline) = (self.declared(method), self.outline(method));
+        let mut resolver = None;
+
+        let mut substituted = |nullness, level: Level, parameter: Option<usize>| {
+            if !(level.is_variable()
+                && matches!(nullness, Nullness::Unspecified | Nullness::Parametric))
+            {
+                return Type::new(nullness, Form::Unknown);
+            }
+            let declaration = self.declaration(method);
+            let resolver =
+                resolver.get_or_insert_with(|| self.method_resolver(method, &implemented(), owner));
+            match parameter.map(|index| declaration.parameters.get(index)) {
+                None => resolver.value(&declaration.result, Place::Result),
+                Some(Some(parameter)) => resolver.value(parameter, Place::Parameter),
+                Some(None) => Type::default(),
+            }
+        };
+        let result = substituted(declared.result, outline.result, None).read;
         let mut contract = MethodContract {
             result,
             provenance: declared.provenance,
             ..MethodContract::UNSPECIFIED
         };
-        for (parameter, number) in declaration.parameters.iter().zip(1..) {
-            contract.declare_argument(
-                number,
-                substituted(declared.argument(number), parameter, Place::Parameter).write,
-            );
+        for (index, &level) in outline.parameters.iter().enumerate() {
+            let ty = substituted(declared.argument(index + 1), level, Some(index));
+            contract.declare_argument(index + 1, ty.write);
         }
         contract
     }
 
     /// The nullness of an inherited method, with the type arguments that `class` gives its supertypes.
     pub fn as_member_of(&self, class: &'p Class, inherited: Method<'p>) -> MethodContract {
-        self.as_implemented(inherited, &self.own_type(class), class)
+        self.as_implemented(inherited, || self.own_type(class), class)
     }
 }

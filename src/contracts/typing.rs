@@ -3,16 +3,19 @@
 //! Class files keep the generic types of members, but of locals, casts and `new` only the annotations.
 //! So a type starts at a parameter, field or result and follows the value; anything else is unknown.
 
+use std::borrow::Cow;
+use std::cell::OnceCell;
 use std::rc::Rc;
 
 use foldhash::HashMap;
 
 use super::decode::{PathStep, Target, TypeAnnotation};
 use super::members::is_platform;
+use super::outline::{self, Level};
 use super::scope::Place;
 use super::types::{Bindings, Form, Resolver, Type};
-use super::{Contracts, Nullness};
-use crate::classfile::{access, descriptor};
+use super::{Contracts, Nullness, Scoped};
+use crate::classfile::{Attributes, access, descriptor};
 use crate::ir::{ArrayType, Cfg, Element, Op, Value};
 use crate::program::{Class, Field, Method};
 use crate::stubs::{Annotated, AnnotatedType, TypeKind};
@@ -23,6 +26,7 @@ const MAX_DEPTH: usize = 48;
 pub(super) struct Typing<'a, 'p> {
     pub(super) contracts: &'a Contracts<'p>,
     pub(super) cfg: &'a Cfg<'p>,
+    own: OnceCell<Cow<'a, Scoped>>,
     known: Vec<Option<Type>>,
     /// The nullness annotations inside the method's code.
     written: Vec<(TypeAnnotation, Nullness)>,
@@ -42,6 +46,7 @@ impl<'a, 'p> Typing<'a, 'p> {
         let mut typing = Self {
             contracts,
             cfg,
+            own: OnceCell::new(),
             known: Vec::new(),
             written: written.collect(),
             locals: HashMap::default(),
@@ -121,10 +126,17 @@ impl<'a, 'p> Typing<'a, 'p> {
         }
     }
 
-    fn own_resolver(&self) -> Resolver<'a, 'p> {
+    fn own(&self) -> &Scoped {
+        self.own
+            .get_or_init(|| self.contracts.scoped_once(self.cfg.method))
+    }
+
+    fn own_resolver(&self) -> Resolver<'_, 'p> {
         Resolver {
             contracts: self.contracts,
-            reading: self.contracts.reading(self.cfg.method),
+            reading: self
+                .contracts
+                .reading_of(self.contracts.context(self.cfg.class()), self.own()),
             bindings: None,
             is_transparent: false,
         }
@@ -135,11 +147,27 @@ impl<'a, 'p> Typing<'a, 'p> {
         let Some(index) = number.checked_sub(usize::from(!method.is_static())) else {
             return self.contracts.own_type(method.class);
         };
-        let declaration = self.contracts.declaration(method);
-        if self.cfg.method.has(access::SYNTHETIC) || !declaration.written.contains(&index) {
+        let has_parts = match self.contracts.outline(method).parameters.get(index) {
+            None | Some(Level::Plain) => false,
+            Some(Level::OuterVariable) => {
+                let variables = &self
+                    .contracts
+                    .class_declaration(method.class)
+                    .type_parameters;
+                variables
+                    .iter()
+                    .flat_map(|it| &it.bounds)
+                    .any(|bound| !bound.parts().is_empty())
+            }
+            Some(Level::Compound | Level::OwnVariable) => true,
+        };
+        if !has_parts || method.has(access::SYNTHETIC) {
             return Type::default();
         }
-        let (resolver, parameter) = (self.own_resolver(), &declaration.parameters[index]);
+        let (resolver, declaration) = (self.own_resolver(), &self.own().declaration);
+        let Some(parameter) = declaration.parameters.get(index) else {
+            return Type::default();
+        };
         let mut ty = resolver.value(parameter, Place::Parameter);
         if let TypeKind::Variable(name) = &parameter.ty.kind {
             let in_scope = declaration.type_parameters.iter().chain(
@@ -162,10 +190,9 @@ impl<'a, 'p> Typing<'a, 'p> {
     pub(super) fn own_result(&self) -> Type {
         match self.cfg.method.has(access::SYNTHETIC) {
             true => Type::default(),
-            false => self.own_resolver().value(
-                &self.contracts.declaration(self.cfg.method).result,
-                Place::Result,
-            ),
+            false => self
+                .own_resolver()
+                .value(&self.own().declaration.result, Place::Result),
         }
     }
 
@@ -201,6 +228,9 @@ impl<'a, 'p> Typing<'a, 'p> {
         }
         let source = cfg.operands(value)[0];
         let ty = self.type_of(source);
+        if ty == Type::default() {
+            return ty;
+        }
         let is_kept =
             match &ty.form {
                 Form::Class(Some(class), _) => program
@@ -211,16 +241,13 @@ impl<'a, 'p> Typing<'a, 'p> {
                 _ if self.clones_array(source) => true,
                 // Only a type variable's erasure calls for a cast.
                 _ => match self.callee(source) {
-                    Some(callee) => matches!(
-                        self.contracts
-                            .declaration(callee)
-                            .result
-                            .ty
-                            .element()
-                            .0
-                            .kind,
-                        TypeKind::Variable(_)
-                    ),
+                    Some(callee) => match self.contracts.outline(callee).result {
+                        Level::Compound => {
+                            let result = &self.contracts.declaration(callee).result;
+                            matches!(result.ty.element().0.kind, TypeKind::Variable(_))
+                        }
+                        level => level.is_variable(),
+                    },
                     None => cfg
                         .member(source)
                         .is_some_and(|member| member.descriptor == "Ljava/lang/Object;"),
@@ -229,22 +256,28 @@ impl<'a, 'p> Typing<'a, 'p> {
         if is_kept { ty } else { Type::default() }
     }
 
-    /// The type of the field that an instruction reads or writes, if it is generic or an array.
-    pub(super) fn field(&mut self, access: Value) -> Option<Type> {
-        let (cfg, contracts) = (self.cfg, self.contracts);
+    /// The field that an instruction reads or writes, with its pool index, if it is generic or an array.
+    pub(super) fn typed_field(&self, access: Value) -> Option<(Field<'p>, u16)> {
         let (Op::GetField(index)
         | Op::PutField(index)
         | Op::GetStatic(index)
-        | Op::PutStatic(index)) = cfg[access].op
+        | Op::PutStatic(index)) = self.cfg[access].op
         else {
             return None;
         };
-        let field: Field = contracts.program.resolve_field(cfg.class(), index)?;
+        let field = self
+            .contracts
+            .program
+            .resolve_field(self.cfg.class(), index)?;
         let has_parts =
             is_reference_array(field.descriptor()) || field.attributes().get("Signature").is_some();
-        if !has_parts || field.has(access::SYNTHETIC) {
-            return None;
-        }
+        (has_parts && !field.has(access::SYNTHETIC)).then_some((field, index))
+    }
+
+    /// The type of the [`Self::typed_field`].
+    pub(super) fn field(&mut self, access: Value) -> Option<Type> {
+        let (cfg, contracts) = (self.cfg, self.contracts);
+        let (field, index) = self.typed_field(access)?;
         let bindings = match cfg.operands(access).first().filter(|_| !field.is_static()) {
             Some(&object) => {
                 contracts.receiver_bindings(&self.type_of(object), self.owner(index)?, field.class)
@@ -298,17 +331,11 @@ impl<'a, 'p> Typing<'a, 'p> {
             .contracts
             .program
             .resolve_method(self.cfg.class(), index)?;
-        let has_parts =
-            method.descriptor().contains("[L") || method.attributes().get("Signature").is_some();
-        let count = usize::from(dispatch.has_receiver())
-            + self
-                .contracts
-                .declaration(has_parts.then_some(method)?)
-                .parameters
-                .len();
+        let outline = self.contracts.outline(method);
+        let count = usize::from(dispatch.has_receiver()) + outline.parameters.len();
         let fits =
             method.is_static() != dispatch.has_receiver() && count == self.cfg.operands(call).len();
-        (fits && !method.has(access::SYNTHETIC)).then_some(method)
+        (outline.is_typed && fits && !method.has(access::SYNTHETIC)).then_some(method)
     }
 
     pub(super) fn resolver(&mut self, call: Value, callee: Method<'p>) -> Option<Resolver<'a, 'p>> {
@@ -334,6 +361,11 @@ impl<'a, 'p> Typing<'a, 'p> {
 
     fn result(&mut self, call: Value) -> Option<Type> {
         let callee = self.callee(call)?;
+        match self.contracts.outline(callee).result {
+            Level::Plain => return None,
+            Level::OwnVariable if !self.may_learn_type_arguments(call, callee) => return None,
+            _ => {}
+        }
         let declaration = self.contracts.declaration(callee);
         let mut resolver = self.resolver(call, callee)?;
         resolver.is_transparent = is_platform(callee.class);
@@ -362,6 +394,70 @@ impl<'a, 'p> Typing<'a, 'p> {
             ty.form = Form::Unknown;
         }
         Some(ty)
+    }
+
+    /// Whether annotations or operands could tell anything of the callee's own type variables.
+    fn may_learn_type_arguments(&self, call: Value, callee: Method<'p>) -> bool {
+        let operands = self.cfg.operands(call).iter().rev();
+        let levels = self.contracts.outline(callee).parameters.iter().rev();
+        !self.written.is_empty()
+            || levels.zip(operands).any(|(level, &operand)| match level {
+                Level::Compound => true,
+                Level::OwnVariable => self.cfg[self.cfg.uncast(operand)].op == Op::Null,
+                Level::Plain | Level::OuterVariable => false,
+            })
+    }
+
+    /// Whether the value's type has a nullable type argument or element.
+    pub(super) fn has_nullable_part(&mut self, value: Value) -> bool {
+        (!self.written.is_empty() || self.may_have_nullable_part(value))
+            && self.type_of(value).has_nullable_part()
+    }
+
+    /// Answers the common cases without a type, for code that has no annotations inside.
+    fn may_have_nullable_part(&self, value: Value) -> bool {
+        let (cfg, contracts) = (self.cfg, self.contracts);
+        let is_implied = |class: &'p Class, attributes: Attributes| {
+            contracts.context(class).scope.makes_parts_nullable()
+                || attributes
+                    .text("Signature")
+                    .is_some_and(outline::has_open_wildcard)
+        };
+        let is_declared = |method: Method<'p>| {
+            contracts.own(method).annotates_parts || is_implied(method.class, method.attributes())
+        };
+        // The type variables of `this` stand for themselves.
+        let is_own = |class: &Class| {
+            class.id == cfg.class().id && cfg.operands(value).first().copied() == cfg.this()
+        };
+        match cfg[value].op {
+            _ if cfg.this() == Some(value) => false,
+            Op::Parameter(number) => {
+                let index = usize::from(number).checked_sub(cfg.this().is_some().into());
+                let levels = &contracts.outline(cfg.method).parameters;
+                match index.and_then(|index| levels.get(index)) {
+                    Some(Level::Plain) => false,
+                    Some(Level::Compound | Level::OwnVariable) => is_declared(cfg.method),
+                    _ => true,
+                }
+            }
+            Op::GetField(_) | Op::GetStatic(_) => {
+                self.typed_field(value).is_some_and(|(field, _)| {
+                    !(field.is_static() || is_own(field.class))
+                        || contracts.is_field_annotated(field)
+                        || is_implied(field.class, field.attributes())
+                })
+            }
+            Op::Invoke(..) if self.clones_array(value) => true,
+            Op::Invoke(..) => self.callee(value).is_some_and(|callee| {
+                contracts.outline(callee).result != Level::Plain
+                    && (!(callee.is_static() || is_own(callee.class))
+                        || is_declared(callee)
+                        || self.may_learn_type_arguments(value, callee))
+            }),
+            Op::Phi { .. } | Op::Cast(_) | Op::ArrayLoad(_) => true,
+            _ => false,
+        }
     }
 
     /// A variable is nullable if an argument has a nullable type argument or element in its place. That it

@@ -139,6 +139,10 @@ impl Section {
     }
 }
 
+pub fn has_package(package: &str) -> bool {
+    SECTIONS.contains_key(package)
+}
+
 /// The built-in stubs that may describe the class with this internal name.
 pub fn sources(class: &str) -> impl Iterator<Item = &'static Source> {
     let package = package_of(class);

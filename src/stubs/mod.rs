@@ -120,6 +120,11 @@ impl Stubs {
             .map(|&index| &self.user[index])
     }
 
+    /// A quick test that [`Self::class`] has a chance of finding something.
+    pub fn may_describe(&self, class: &str) -> bool {
+        self.user_index.contains_key(class) || builtin::has_package(package_of(class))
+    }
+
     /// The entries for the class with this internal name, strongest first.
     pub fn class<'a>(&'a self, name: &str) -> impl Iterator<Item = ClassEntry<'a>> {
         let built_in = builtin::sources(name).map(|source| -> &'a Source { source });
@@ -139,7 +144,7 @@ impl Stubs {
 
 /// The internal name of a class's package.
 pub fn package_of(class: &str) -> &str {
-    &class[..class.rfind('/').unwrap_or(0)]
+    &class[..memchr::memrchr(b'/', class.as_bytes()).unwrap_or(0)]
 }
 
 /// Java's primitive types and `void`, with their descriptor characters.

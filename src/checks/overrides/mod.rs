@@ -136,6 +136,13 @@ fn can_weaken(contract: &MethodContract) -> bool {
     says_enough && contract.provenance == Provenance::Declared
 }
 
+fn keeps(own: &MethodContract, promised: &MethodContract) -> bool {
+    let rejected = own.non_null_arguments
+        & (promised.nullable_arguments | promised.parametric_arguments)
+        | own.parametric_arguments & promised.nullable_arguments;
+    rejected == 0 && !loses_null(own.result, promised.result)
+}
+
 fn compare<'p>(
     cx: &Context<'p>,
     class: &'p Class,
@@ -144,10 +151,12 @@ fn compare<'p>(
 ) {
     let mut reported: SmallVec<[Weakening; 2]> = SmallVec::new();
     for parent in parents {
-        let (own, promised) = (
-            cx.contracts.as_member_of(class, method),
-            cx.contracts.as_member_of(class, parent),
-        );
+        let promised = cx.contracts.as_member_of(class, parent);
+        // In its own class, substitution can only make a method's contract say less.
+        if class.id == method.class.id && keeps(cx.contracts.method(method.id()), &promised) {
+            continue;
+        }
+        let own = cx.contracts.as_member_of(class, method);
         let declared = cx.contracts.method(parent.id());
         // The JDK's stubs say what its own classes tolerate, which is more than its interfaces ask.
         let is_demanded = |number| {
