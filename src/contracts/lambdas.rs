@@ -3,6 +3,7 @@
 use foldhash::HashMap;
 
 use super::{Contracts, MethodContract, Nullness, Provenance, Sites};
+use crate::classfile::bytecode::opcode::INVOKEDYNAMIC;
 use crate::classfile::{Constant, MethodHandle, access, bytecode, descriptor, tag};
 use crate::ir::{self, Op};
 use crate::program::{Class, Method, Program, Selector};
@@ -96,8 +97,12 @@ impl<'p> Contracts<'p> {
         }
         let makes_lambdas = |method: &Method| {
             method.code().is_some_and(|code| {
-                bytecode::instructions(code.bytes)
-                    .any(|it| it.opcode() == bytecode::opcode::INVOKEDYNAMIC)
+                let is_lambda = |index| {
+                    Functional::at(self.program, class, index).is_some_and(|it| it.is_lambda(class))
+                };
+                code.bytes.contains(&INVOKEDYNAMIC)
+                    && bytecode::instructions(code.bytes)
+                        .any(|it| it.opcode() == INVOKEDYNAMIC && is_lambda(it.index()))
             })
         };
         for cfg in class

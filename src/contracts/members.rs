@@ -2,7 +2,7 @@
 
 use super::conditions::{self, Subject};
 use super::declaration::MethodDeclaration;
-use super::outline::{self, Level, Sketch};
+use super::outline::{Level, Sketch};
 use super::scope::{Context, Implied, Place, Reading};
 use super::{Contracts, FieldContract, MethodContract, Nullness, Provenance, Scoped, families};
 use crate::classfile::access;
@@ -149,11 +149,8 @@ impl<'p> Contracts<'p> {
         }
         let sketch = Sketch::of(self.program, method);
         let reading = Reading::new(&self.vocabulary, context, &[], &[]);
-        let implied = |ty: &str, place| match outline::variable_name(ty) {
-            Some(_) if sketch.level(ty) == Level::OwnVariable => None,
-            Some(name) => Some(reading.implied_variable(name, place)),
-            None if ty.len() <= 1 => Some(Nullness::Unspecified),
-            None => Some(reading.implied_object(ty == "Ljava/lang/Void;", place)),
+        let implied = |ty: &str, place| {
+            (sketch.level(ty) != Level::OwnVariable).then(|| reading.implied_text(ty, place))
         };
         for index in sketch.written.clone() {
             let is_varargs = shape.is_varargs && index + 1 == sketch.parameters.len();
@@ -250,6 +247,13 @@ impl<'p> Contracts<'p> {
 
     /// Whether a method of this class can take anything from the methods that it overrides.
     pub(super) fn may_inherit(&self, class: &'p Class) -> bool {
+        is_platform(class)
+            || class.has(access::ABSTRACT | access::INTERFACE)
+            || self.is_bound_by_parents(class)
+    }
+
+    /// Whether even the class's methods with code can take something from those that they override.
+    fn is_bound_by_parents(&self, class: &'p Class) -> bool {
         let declares_conditions = |parent: &'p Class| {
             *self.facts(parent).declares_conditions.get_or_init(|| {
                 let facts = self.facts(parent);
@@ -258,14 +262,14 @@ impl<'p> Contracts<'p> {
                     && annotated.any(|method| self.own(method).contract.is_binding_on_overrides())
             })
         };
-        is_platform(class)
-            || class.has(access::ABSTRACT | access::INTERFACE)
-            || self.context(class).scope.at(Place::Parameter) == Implied::NonNull
-            || self
-                .program
-                .supertypes(class)
-                .skip(1)
-                .any(|parent| !is_platform(parent) && declares_conditions(parent))
+        *self.facts(class).is_bound_by_parents.get_or_init(|| {
+            self.context(class).scope.at(Place::Parameter) == Implied::NonNull
+                || self
+                    .program
+                    .supertypes(class)
+                    .skip(1)
+                    .any(|parent| !is_platform(parent) && declares_conditions(parent))
+        })
     }
 
     /// `None` if the method inherits nothing.
@@ -273,8 +277,15 @@ impl<'p> Contracts<'p> {
     /// Conditions and purity bind every override. Nullness passes only to methods whose code says nothing
     /// itself: the JDK's, and abstract ones.
     pub(super) fn inherit(&self, method: Method<'p>) -> Option<MethodContract> {
+        let takes_nullness = method.has(access::ABSTRACT) || is_platform(method.class);
+        if !takes_nullness
+            && !self.is_bound_by_parents(method.class)
+            && self.stubs.user_sources().is_empty()
+            && !self.is_annotated(method)
+        {
+            return None;
+        }
         let own = &self.own(method).contract;
-        let takes_nullness = is_platform(method.class) || method.has(access::ABSTRACT);
         let mut contract = own.clone();
         for parent in self
             .program

@@ -14,6 +14,7 @@ mod merge;
 mod model;
 mod outline;
 mod scope;
+mod shortcuts;
 mod sites;
 mod types;
 mod typing;
@@ -31,6 +32,7 @@ pub use lambdas::Functional;
 pub use members::is_platform;
 pub use model::*;
 pub use sites::{Mismatch, Sites};
+pub use types::Heir;
 
 use crate::classfile::{Attributes, access};
 use crate::program::{Class, ClassTable, Field, FieldId, Method, MethodId, Program};
@@ -38,7 +40,7 @@ use crate::stubs::{Annotated, ClassStub, Format, MethodStub, Stubs};
 use families::Vocabulary;
 use merge::Merger;
 use outline::Outline;
-use scope::{Context, Scope};
+use scope::{Context, Place, Scope};
 
 static UNSPECIFIED_METHOD: MethodContract = MethodContract::UNSPECIFIED;
 static UNSPECIFIED_FIELD: FieldContract = FieldContract {
@@ -82,6 +84,7 @@ struct Facts {
     /// Empty if no method has an annotation, a stub or a default.
     own: OnceLock<Box<[OnceLock<Own>]>>,
     declares_conditions: OnceLock<bool>,
+    is_bound_by_parents: OnceLock<bool>,
     /// Empty if no method can inherit anything.
     inherited: OnceLock<SparseContracts>,
     declares_annotated_types: OnceLock<bool>,
@@ -428,10 +431,24 @@ impl<'p> Contracts<'p> {
         );
         let read = |field: Field<'p>| match field.has(access::SYNTHETIC) {
             true => FieldContract::default(),
+            false if !self.is_field_annotated(field) => FieldContract {
+                nullness: self
+                    .class_reading(class)
+                    .implied_text(generic_type(field), Place::Field),
+                is_injected: false,
+                provenance,
+            },
             false => self.read_field(context, &self.field_declaration(field), provenance),
         };
         class.fields().map(read).collect()
     }
+}
+
+fn generic_type(field: Field<'_>) -> &str {
+    field
+        .attributes()
+        .text("Signature")
+        .unwrap_or_else(|| field.descriptor())
 }
 
 fn provenance(context: &Context, formats: impl Iterator<Item = Format>) -> Provenance {

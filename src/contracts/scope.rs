@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::families::{self, Vocabulary};
-use super::{Contracts, Nullness};
+use super::{Contracts, Nullness, outline};
 use crate::input::Role;
 use crate::program::{Class, Method, Selector};
 use crate::stubs::{Annotated, AnnotatedType, Annotation, TypeKind, TypeParameter};
@@ -150,8 +150,16 @@ impl<'a> Reading<'a> {
         }
     }
 
-    /// [`Self::implied`] for a class or an array.
-    pub(super) fn implied_object(&self, is_void: bool, place: Place) -> Nullness {
+    /// [`Self::implied`] for a type as a signature writes it.
+    pub(super) fn implied_text(&self, ty: &str, place: Place) -> Nullness {
+        match outline::variable_name(ty) {
+            Some(name) => self.implied_variable(name, place),
+            None if ty.len() <= 1 => Nullness::Unspecified,
+            None => self.implied_object(ty == "Ljava/lang/Void;", place),
+        }
+    }
+
+    fn implied_object(&self, is_void: bool, place: Place) -> Nullness {
         match self.scope.at(place) {
             Implied::Unspecified => Nullness::Unspecified,
             Implied::Nullable => Nullness::Nullable,
@@ -161,7 +169,7 @@ impl<'a> Reading<'a> {
         }
     }
 
-    pub(super) fn implied_variable(&self, name: &str, place: Place) -> Nullness {
+    fn implied_variable(&self, name: &str, place: Place) -> Nullness {
         match self.scope.at(place) {
             Implied::Unspecified => Nullness::Unspecified,
             Implied::Nullable => Nullness::Nullable,

@@ -7,7 +7,7 @@ use super::scope::{Implied, Place};
 use super::types::{Form, Type};
 use super::typing::Typing;
 use super::{Contracts, MethodContract, Nullness};
-use crate::classfile::{Attributes, access, tag};
+use crate::classfile::{Attributes, access};
 use crate::ir::{Cfg, Element, Kind, Op, Value};
 use crate::program::{Class, Method};
 use crate::stubs::Format;
@@ -352,8 +352,12 @@ impl<'p> Contracts<'p> {
     /// Whether the class, or one whose members it uses, says anything about type arguments or elements.
     pub(super) fn uses_annotated_types(&self, class: &'p Class) -> bool {
         *self.facts(class).uses_annotated_types.get_or_init(|| {
+            let mut is_seen = vec![false; class.pool_len().into()];
             let members = (1..class.pool_len()).filter(|&index| {
-                matches!(class.tag(index), Some(tag::FIELD..=tag::INTERFACE_METHOD))
+                let owner = class
+                    .member_ref_parts(index)
+                    .and_then(|[owner, _]| is_seen.get_mut(usize::from(owner)));
+                owner.is_some_and(|is_seen| !std::mem::replace(is_seen, true))
             });
             let owners = members.filter_map(|index| self.program.resolve_owner(class, index));
             let in_code = |method: Method| {
@@ -368,8 +372,12 @@ impl<'p> Contracts<'p> {
         })
     }
 
+    fn is_plain_platform(&self, class: &Class) -> bool {
+        is_platform(class) && self.stubs.user_sources().is_empty()
+    }
+
     fn inherits_annotated_types(&self, class: &'p Class) -> bool {
-        if is_platform(class) && self.stubs.user_sources().is_empty() {
+        if self.is_plain_platform(class) {
             return false;
         }
         *self.facts(class).inherits_annotated_types.get_or_init(|| {
@@ -380,6 +388,9 @@ impl<'p> Contracts<'p> {
     }
 
     fn declares_annotated_types(&self, class: &'p Class) -> bool {
+        if self.is_plain_platform(class) {
+            return false;
+        }
         let facts = self.facts(class);
         *facts.declares_annotated_types.get_or_init(|| {
             let members = class

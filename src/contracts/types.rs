@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use foldhash::HashMap;
 use smallvec::SmallVec;
 
 use super::members::is_platform;
@@ -324,7 +325,7 @@ impl<'p> Contracts<'p> {
     pub(super) fn as_implemented(
         &self,
         method: Method<'p>,
-        implemented: impl Fn() -> Type,
+        mut implemented: impl FnMut() -> Type,
         owner: &'p Class,
     ) -> MethodContract {
         let (declared, outline) = (self.declared(method), self.outline(method));
@@ -357,9 +358,43 @@ impl<'p> Contracts<'p> {
         }
         contract
     }
+}
 
-    /// The nullness of an inherited method, with the type arguments that `class` gives its supertypes.
-    pub fn as_member_of(&self, class: &'p Class, inherited: Method<'p>) -> MethodContract {
-        self.as_implemented(inherited, || self.own_type(class), class)
+/// Sees inherited methods with the type arguments that one class gives its supertypes.
+pub struct Heir<'a, 'p> {
+    contracts: &'a Contracts<'p>,
+    pub class: &'p Class,
+    supertypes: HashMap<ClassId, Type>,
+}
+
+impl<'a, 'p> Heir<'a, 'p> {
+    pub fn new(contracts: &'a Contracts<'p>, class: &'p Class) -> Self {
+        Self {
+            contracts,
+            class,
+            supertypes: HashMap::default(),
+        }
+    }
+
+    /// The nullness of a method that the class declares or inherits.
+    pub fn contract(&mut self, method: Method<'p>) -> MethodContract {
+        let (contracts, class, parent) = (self.contracts, self.class, method.class);
+        let read = || {
+            let own = contracts.own_type(class).parts().into();
+            let arguments = contracts
+                .arguments_as(class, own, parent)
+                .unwrap_or_default();
+            Type {
+                form: Form::Class(Some(parent.id), arguments),
+                ..Type::default()
+            }
+        };
+        let supertype = || {
+            self.supertypes
+                .entry(parent.id)
+                .or_insert_with(read)
+                .clone()
+        };
+        contracts.as_implemented(method, supertype, parent)
     }
 }

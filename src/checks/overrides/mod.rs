@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 
 use super::{Context, Defect};
 use crate::classfile::{access, descriptor};
-use crate::contracts::{MethodContract, Nullness, Provenance, Sites};
+use crate::contracts::{Heir, MethodContract, Nullness, Provenance, Sites};
 use crate::ir::Cfg;
 use crate::program::{Class, Method};
 use crate::rules::{Rule, Severity};
@@ -91,12 +91,18 @@ pub fn check_class(cx: &Context, class: &Class) {
     if !cx.rules.contains(Rule::NullOverride) {
         return;
     }
+    let mut heir = Heir::new(cx.contracts, class);
     for method in class
         .methods()
         .filter(|method| !method.has(access::SYNTHETIC | access::PRIVATE | access::STATIC))
     {
         if can_weaken(cx.contracts.method(method.id())) {
-            compare(cx, class, method, cx.program.overridden_in_source(method));
+            compare(
+                cx,
+                &mut heir,
+                method,
+                cx.program.overridden_in_source(method),
+            );
         }
     }
     // A class can make an inherited method implement an interface that its author never saw.
@@ -124,7 +130,7 @@ pub fn check_class(cx: &Context, class: &Class) {
             if let Some(method) = inherited
                 .filter(|it| !it.class.is_interface() && can_weaken(cx.contracts.method(it.id())))
             {
-                compare(cx, class, method, [implemented]);
+                compare(cx, &mut heir, method, [implemented]);
             }
         }
     }
@@ -145,18 +151,19 @@ fn keeps(own: &MethodContract, promised: &MethodContract) -> bool {
 
 fn compare<'p>(
     cx: &Context<'p>,
-    class: &'p Class,
+    heir: &mut Heir<'_, 'p>,
     method: Method<'p>,
     parents: impl IntoIterator<Item = Method<'p>>,
 ) {
+    let class = heir.class;
     let mut reported: SmallVec<[Weakening; 2]> = SmallVec::new();
     for parent in parents {
-        let promised = cx.contracts.as_member_of(class, parent);
+        let promised = heir.contract(parent);
         // In its own class, substitution can only make a method's contract say less.
         if class.id == method.class.id && keeps(cx.contracts.method(method.id()), &promised) {
             continue;
         }
-        let own = cx.contracts.as_member_of(class, method);
+        let own = heir.contract(method);
         let declared = cx.contracts.method(parent.id());
         // The JDK's stubs say what its own classes tolerate, which is more than its interfaces ask.
         let is_demanded = |number| {

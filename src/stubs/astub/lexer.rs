@@ -103,7 +103,9 @@ pub fn is_word_character(c: char) -> bool {
 }
 
 fn word_length(text: &str) -> usize {
-    text.find(|c| !is_word_character(c)).unwrap_or(text.len())
+    let letters = text.bytes().take_while(u8::is_ascii_alphabetic).count();
+    let rest = &text[letters..];
+    letters + rest.find(|c| !is_word_character(c)).unwrap_or(rest.len())
 }
 
 /// The length of the literal that `bytes` starts with, both delimiters included.
