@@ -34,6 +34,11 @@ pub struct Acquisition {
 }
 
 impl Acquisition {
+    pub fn is_always_closed(&self) -> bool {
+        self.endings
+            .is_some_and(|endings| Fates::ANY_CLOSED.contains(endings.normal - Fates::USED))
+    }
+
     fn is_returned(&self) -> bool {
         self.endings
             .is_some_and(|endings| endings.all().intersects(Fates::ANY_RETURNED))
@@ -88,7 +93,7 @@ impl<'p> Resources<'p> {
         }
     }
 
-    fn examine<T>(
+    pub(super) fn examine<T>(
         &self,
         method: Method<'p>,
         depth: &Depth,

@@ -1,6 +1,7 @@
 //! `resource-closed`: follows a resource from the call that closes it to a call that needs it open.
 
 use super::Resources;
+use super::acquire::{Acquirer, Acquisition};
 use super::memo::Depth;
 use super::open::{Shown, shown_by};
 use super::paths::Paths;
@@ -10,6 +11,7 @@ use crate::classfile::{access, descriptor};
 use crate::dataflow::Flow;
 use crate::input::Role;
 use crate::ir::{Cfg, Edge, EdgeKind, Op, Value};
+use crate::program::Method;
 use crate::rules::Rule;
 
 pub struct Closed<'a, 'p> {
@@ -21,23 +23,15 @@ pub struct Closed<'a, 'p> {
     track: Track,
 }
 
-/// One follower for each call that is sure to close one of its operands.
+/// One follower for each call that is sure to close an operand, or to return what it has closed.
 pub fn closings<'a, 'p>(
     resources: &'a Resources<'p>,
     registers: &'a Registers<'a, 'p>,
     depth: &'a Depth,
 ) -> impl Iterator<Item = Closed<'a, 'p>> {
     let cfg = registers.cfg;
-    let calls = cfg
-        .insts()
-        .filter(|(_, inst)| matches!(inst.op, Op::Invoke(..)));
-    let last_call = calls.clone().map(|(call, _)| call).next_back();
-    let early = calls.filter(move |&(call, _)| {
-        let callee = resources.callee(cfg, call);
-        (cfg.has_loops || Some(call) != last_call)
-            && callee.is_some_and(|it| resources.may_close(it, depth))
-    });
-    early.filter_map(move |(close, _)| {
+    cfg.insts().filter_map(move |(close, _)| {
+        let callee = resources.callee(cfg, close)?;
         let mut closed = Closed {
             resources,
             registers,
@@ -45,13 +39,50 @@ pub fn closings<'a, 'p>(
             close,
             track: Track::default(),
         };
-        for (position, &operand) in cfg.operands(close).iter().enumerate() {
-            if closed.closes(position) && closed.can_be_closed(operand) {
-                closed.track.add(registers.name(operand), Tie::Same);
+        if resources.may_close(callee, depth) {
+            for (position, &operand) in cfg.operands(close).iter().enumerate() {
+                if closed.closes(position) && closed.can_be_closed(operand) {
+                    closed.track.add(registers.name(operand), Tie::Same);
+                }
             }
+        }
+        if resources.returns_closed(callee, depth)
+            && resources.targets(cfg, close, callee).len() == 1
+        {
+            closed.track.add(close, Tie::Same);
         }
         (!closed.track.names().is_empty()).then(|| closed.with_wrappers())
     })
+}
+
+impl<'p> Resources<'p> {
+    /// Whether a method returns a resource that it has opened and closed, as it does from inside
+    /// try-with-resources.
+    pub(super) fn returns_closed(&self, method: Method<'p>, depth: &Depth) -> bool {
+        let returns_closed = |acquirer: &Acquirer<'_, 'p>| {
+            let (registers, acquisitions) = (acquirer.registers, acquirer.acquisitions());
+            let cfg = registers.cfg;
+            let mut is_returned = false;
+            for closed in closings(self, registers, acquirer.depth) {
+                track::follow(&closed, cfg, |inst, track, _| {
+                    if let (Op::Return(_), &[result]) = (cfg[inst].op, cfg.operands(inst)) {
+                        is_returned |= track.tie(registers.name(result)).is_some();
+                    }
+                });
+            }
+            is_returned
+                && !acquisitions.is_empty()
+                && acquisitions.iter().all(Acquisition::is_always_closed)
+        };
+        let infer = |depth: &Depth| {
+            self.callees(method).any(|callee| callee.name() == "close")
+                && self.examine(method, depth, returns_closed) == Some(true)
+        };
+        self.signature(method).makes_closeable
+            && !method.is_constructor()
+            && method.class.role != Role::Jdk
+            && self.closed_results.get(method.id(), depth, infer) == Some(true)
+    }
 }
 
 pub fn check<'p>(
@@ -144,7 +175,7 @@ impl<'a, 'p> Closed<'a, 'p> {
                 .filter(|(_, inst)| matches!(inst.op, Op::Invoke(..)))
         };
         for (call, _) in calls().rev() {
-            if track.tie(registers.made_by(call)).is_none() {
+            if call == self.close || track.tie(registers.made_by(call)).is_none() {
                 continue;
             }
             for (position, &inner) in cfg.operands(call).iter().enumerate() {

@@ -20,7 +20,7 @@ mod track;
 mod usage;
 
 pub use pass::check;
-pub use query::{ArgumentOwnership, Ownership, ResultOwnership};
+pub use query::{ArgumentOwnership, ResultOwnership};
 
 use crate::contracts::Contracts;
 use crate::program::{ClassTable, FieldId, MethodId, Program};
@@ -42,6 +42,7 @@ pub struct Resources<'p> {
     products: Memo<MethodId, Option<Product>>,
     sharers: Memo<MethodId, bool>,
     closers: Memo<MethodId, bool>,
+    closed_results: Memo<MethodId, bool>,
 }
 
 impl<'p> Resources<'p> {
@@ -59,6 +60,7 @@ impl<'p> Resources<'p> {
             products: Memo::default(),
             sharers: Memo::default(),
             closers: Memo::default(),
+            closed_results: Memo::default(),
         }
     }
 }

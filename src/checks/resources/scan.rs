@@ -120,8 +120,9 @@ impl<'p> Resources<'p> {
                     ..Interest::default()
                 });
         };
+        let depth = &Depth::full();
         let mut interest = Interest {
-            closes: self.may_close(callee, &Depth::full()),
+            closes: self.may_close(callee, depth) || self.returns_closed(callee, depth),
             ..Interest::default()
         };
         if self.signature(callee).makes_closeable {

@@ -15,9 +15,7 @@ use smallvec::{SmallVec, smallvec};
 const REFUSALS: [&str; 2] = ["java/io/IOException", "java/sql/SQLException"];
 
 /// Methods that declare a refusal and yet work on a closed resource, or often do.
-const ALWAYS_USABLE: [&str; 7] = [
-    "getFD", "isClosed", "isValid", "abort", "flush", "cancel", "reset",
-];
+const ALWAYS_USABLE: [&str; 6] = ["getFD", "isClosed", "isValid", "abort", "cancel", "reset"];
 
 /// The `boolean` arguments of a call that are constants, by position: `copy(in, out, false)`.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
@@ -300,7 +298,11 @@ impl<'p> Resources<'p> {
         if !is_jdk && method.class.is_interface() && !self.duty(method.class).is_closeable {
             return Fates::KEPT;
         }
+        // A writer refuses to flush, but many output streams do not.
+        let is_harmless_flush =
+            method.name() == "flush" && !self.program.inherits(method.class, "java/io/Writer");
         let refuses = is_jdk
+            && !is_harmless_flush
             && !ALWAYS_USABLE.contains(&method.name())
             && (method.declared_exceptions()).any(|name| REFUSALS.contains(&name));
         let mut fates = Fates::LEFT_OPEN;

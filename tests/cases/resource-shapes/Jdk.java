@@ -139,6 +139,24 @@ public class Jdk {
         socket.getOutputStream().close();
     }
 
+    private static ResultSet rowsOfClosedStatement(Connection connection) throws SQLException {
+        try (Statement statement = connection.createStatement()) {
+            return statement.executeQuery("select 1");
+        }
+    }
+
+    boolean readsClosedResult(Connection connection) throws SQLException {
+        ResultSet rows = rowsOfClosedStatement(connection);
+        return rows.next(); // expect: resource-closed
+    }
+
+    void flushAfterClose(Writer writer, OutputStream stream) throws IOException {
+        stream.close();
+        stream.flush();
+        writer.close();
+        writer.flush(); // expect: resource-closed
+    }
+
     String scannerAfterClose(Path path) throws IOException {
         Scanner scanner = new Scanner(path);
         scanner.close();
