@@ -119,8 +119,8 @@ impl<'p> Resources<'p> {
             for source in std::iter::once(method).chain(self.program.overridden(method)) {
                 if let Some(declaration) = self.contracts.annotated(source) {
                     let mut written = Declared::read(declaration, source.is_static());
-                    // An override's own code shows better whether its result holds anything.
-                    if source != method && method.has_code() && class.role != Role::Jdk {
+                    // Unless the JDK sets the rule, an override's code shows best what it returns.
+                    if source != method && method.has_code() && source.class.role != Role::Jdk {
                         written.hands_out = written.hands_out.filter(|&hands_out| !hands_out);
                     }
                     declared.inherit(written);

@@ -263,7 +263,7 @@ pub fn shown_by(registers: &Registers, edge: &Edge, track: &Track) -> Option<Sho
     let is_equal = (comparison == Comparison::Equal) == outcome;
     let holds = |value: Value| track.holds(registers.name(value)).is_some();
     let is_absent = match (kind, cfg.operands(branch)) {
-        (Kind::Reference, &[value]) => is_equal && holds(value),
+        (Kind::Reference, &[value]) => is_equal && track.tie(registers.name(value)).is_some(),
         // What is equal to an object from elsewhere is no longer this method's alone.
         (Kind::Reference, &[left, right]) => is_equal && holds(left) != holds(right),
         (Kind::Int, &[test]) => match (cfg[test].op, cfg.operands(test)) {
