@@ -103,6 +103,16 @@ impl<'a, 'p: 'a> Call<'a, 'p> {
         self.contract.conditions.as_deref()
     }
 
+    /// Whether only a built-in stub speaks for a method of a class, such as `toString`, that an
+    /// application may override as it likes. The JDK's interfaces are trusted to be kept.
+    #[inline]
+    pub fn has_unenforced_contract(&self) -> bool {
+        let is_open = |method: Method| !method.class.is_interface() && method.is_overridable();
+        !self.is_exact
+            && self.contract.provenance == Provenance::BuiltIn
+            && self.callee.method.is_some_and(is_open)
+    }
+
     #[inline]
     pub fn has_clauses(&self) -> bool {
         self.contract.conditions.is_some() || !self.summary.clauses().is_empty()

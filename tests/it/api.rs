@@ -252,3 +252,19 @@ fn an_unreadable_input_is_never_taken_for_no_change() {
         assert!(run.status == 2 && run.stderr.contains("bad.jar"), "{run:?}");
     }
 }
+
+#[test]
+fn a_stub_on_an_overridable_jdk_method_proves_nothing() {
+    let source = "public class Texts {
+        public static String open(Object it) { return it.toString(); }
+        public static String helped(Object it) { return java.util.Objects.toString(it, \"\"); }
+        public static String closed(StringBuilder it) { return it.toString(); }
+    }";
+    let classes = Javac::jdk17().sources(&[("Texts.java", source)]);
+    let inferred: serde_json::Value = run(&[&"infer", &classes, &"--format=json"]).json();
+    let methods = inferred["methods"].as_array().unwrap().iter();
+    let proven = methods
+        .filter(|it| it["returns"] == "nonnull")
+        .map(|it| &it["method"]);
+    assert_eq!(proven.collect::<Vec<_>>(), ["closed"]);
+}

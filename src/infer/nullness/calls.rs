@@ -86,7 +86,15 @@ impl<'a, 'p> NullFlow<'_, 'a, 'p> {
                 .map_or(Maybe::UNKNOWN, |&value| self.get(state, value))
         };
         if let Some(declared) = Maybe::declared(self.view.declared_result(inst, call)) {
-            return declared;
+            // `--strict` holds code to what is declared, so there a stub's word is enough.
+            let is_unproven = declared == Maybe::OBJECT
+                && call.has_unenforced_contract()
+                && !self.view.knowledge.settings.strict;
+            return if is_unproven {
+                Maybe::UNKNOWN
+            } else {
+                declared
+            };
         }
         let (sources, are_all) = call.null_sources();
         let from_arguments = sources
