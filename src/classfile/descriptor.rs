@@ -27,11 +27,39 @@ impl Kind {
         }
     }
 
+    /// The kind of a field descriptor, or of a method descriptor's result.
+    #[inline]
+    pub(crate) fn at_end_of(descriptor: &[u8]) -> Self {
+        match descriptor {
+            [.., b';'] | [.., b'[', _] => Self::Reference,
+            [.., b'J'] => Self::Long,
+            [.., b'F'] => Self::Float,
+            [.., b'D'] => Self::Double,
+            [.., b'V'] => Self::Void,
+            _ => Self::Int,
+        }
+    }
+
     /// Whether it takes two slots.
     #[inline]
     pub(crate) fn is_wide(self) -> bool {
         matches!(self, Self::Long | Self::Double)
     }
+}
+
+/// Eight bytes at a time. Descriptors are too short for `memchr` to repay its set-up.
+#[inline]
+fn position(wanted: u8, bytes: &[u8]) -> Option<usize> {
+    const ONES: u64 = u64::MAX / 255;
+    let (words, rest) = bytes.as_chunks::<8>();
+    for (number, &word) in words.iter().enumerate() {
+        let differences = u64::from_le_bytes(word) ^ (ONES * u64::from(wanted));
+        let matches = differences.wrapping_sub(ONES) & !differences & (ONES << 7);
+        if matches != 0 {
+            return Some(8 * number + matches.trailing_zeros() as usize / 8);
+        }
+    }
+    Some(8 * words.len() + rest.iter().position(|&byte| byte == wanted)?)
 }
 
 /// Splits one field descriptor off the front.
@@ -40,7 +68,7 @@ fn split_type(text: &str) -> Option<(&str, &str)> {
     let bytes = text.as_bytes();
     let dimensions = bytes.iter().position(|&byte| byte != b'[')?;
     let last = match bytes[dimensions] {
-        b'L' => dimensions + memchr::memchr(b';', &bytes[dimensions..])?,
+        b'L' => dimensions + position(b';', &bytes[dimensions..])?,
         b'B' | b'C' | b'D' | b'F' | b'I' | b'J' | b'S' | b'Z' => dimensions,
         _ => return None,
     };
@@ -74,9 +102,14 @@ impl<'a> Iterator for Parameters<'a> {
 }
 
 /// The result descriptor of a method descriptor.
+#[inline]
 pub fn result(method_descriptor: &str) -> &str {
-    memchr::memrchr(b')', method_descriptor.as_bytes())
-        .map_or("V", |end| &method_descriptor[end + 1..])
+    let end = match method_descriptor.as_bytes() {
+        [parameters @ .., b')', _] => Some(parameters.len()),
+        bytes => position(b')', bytes),
+    };
+    end.and_then(|end| method_descriptor.get(end + 1..))
+        .unwrap_or("V")
 }
 
 /// The internal name in `Lname;`.

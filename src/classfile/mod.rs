@@ -1,6 +1,7 @@
 //! A lazy class-file reader: one pass records where things are, and the rest is decoded on request.
 
 pub mod access;
+mod attributes;
 pub mod bytecode;
 mod code;
 pub mod descriptor;
@@ -11,12 +12,15 @@ mod origin;
 mod pool;
 mod reader;
 
+pub use attributes::Attributes;
 pub use code::{Code, Handler, LocalVariable};
 pub use nesting::InnerClass;
 pub use origin::Language;
 pub use pool::{Constant, DynamicRef, MemberRef, MethodHandle, tag};
 pub use reader::Reader;
 
+use attributes::{Present, Table};
+use descriptor::Kind;
 use pool::Pool;
 use std::fmt;
 use std::sync::OnceLock;
@@ -54,7 +58,11 @@ pub struct Member {
     pub access: u16,
     name: u16,
     descriptor: u16,
-    attributes: u32,
+    /// Of a field's value or a method's result.
+    pub(crate) kind: Kind,
+    /// `<init>` or `<clinit>`.
+    pub(crate) is_initializer: bool,
+    attributes: Table,
     /// Offset of the `Code` attribute's length, or 0.
     code: u32,
 }
@@ -77,7 +85,9 @@ pub struct ClassFile {
     interfaces: u32,
     pub fields: Box<[Member]>,
     pub methods: Box<[Member]>,
-    attributes: u32,
+    attributes: Table,
+    /// The pool index of the name, and the length of its package.
+    name: (u16, u16),
     origin: OnceLock<origin::Origin>,
 }
 
@@ -102,9 +112,10 @@ impl ClassFile {
         reader.u16_list().map(drop).ok_or(in_interfaces)?;
         let fields = index_members(&mut reader, &pool, "the fields")?;
         let methods = index_members(&mut reader, &pool, "the methods")?;
-        let attributes = reader.position() as u32;
-        skip_attributes(&mut reader, |_, _| ()).ok_or(ClassError::Truncated("the attributes"))?;
-        let class = Self {
+        let (attributes, _) =
+            Table::index(&mut reader, &pool).ok_or(ClassError::Truncated("the attributes"))?;
+        let mut class = Self {
+            name: (pool.name_index(this_class), 0),
             bytes,
             pool,
             major_version,
@@ -118,6 +129,11 @@ impl ClassFile {
             origin: OnceLock::new(),
         };
         class.check_names()?;
+        class.name.1 = class
+            .name()
+            .rfind('/')
+            .and_then(|end| end.try_into().ok())
+            .unwrap_or(0);
         Ok(class)
     }
 
@@ -138,15 +154,14 @@ impl ClassFile {
     }
 
     /// The internal name, such as `java/util/Map$Entry`.
+    #[inline]
     pub fn name(&self) -> &str {
-        self.class_name(self.this_class).unwrap_or_default()
+        self.utf8(self.name.0).unwrap_or_default()
     }
 
     /// The package's internal name; empty for the unnamed package.
     pub fn package(&self) -> &str {
-        self.name()
-            .rsplit_once('/')
-            .map_or("", |(package, _)| package)
+        self.name().get(..self.name.1.into()).unwrap_or_default()
     }
 
     pub fn super_name(&self) -> Option<&str> {
@@ -174,11 +189,11 @@ impl ClassFile {
     }
 
     pub fn attributes(&self) -> Attributes<'_> {
-        Attributes::new(self, self.reader_at(self.attributes))
+        self.attributes.open(self)
     }
 
     pub fn member_attributes(&self, member: &Member) -> Attributes<'_> {
-        Attributes::new(self, self.reader_at(member.attributes))
+        member.attributes.open(self)
     }
 
     /// `None` for a method with no `Code` attribute, or a truncated one.
@@ -213,88 +228,25 @@ fn index_members(
     let bytes = reader.source();
     for _ in 0..count {
         let [mut access, name, descriptor] = reader.u16s().ok_or(truncated)?;
-        if pool.raw_text(bytes, name).is_none() || pool.raw_text(bytes, descriptor).is_none() {
-            return Err(ClassError::BadReference(part));
+        let texts = pool
+            .raw_text(bytes, name)
+            .zip(pool.raw_text(bytes, descriptor));
+        let (name_text, descriptor_text) = texts.ok_or(ClassError::BadReference(part))?;
+        let (attributes, code) = Table::index(reader, pool).ok_or(truncated)?;
+        // Before Java 5 an attribute did the flag's job.
+        if attributes.present.contains(Present::SYNTHETIC) {
+            access |= access::SYNTHETIC;
         }
-        let attributes = reader.position() as u32;
-        let mut code = 0;
-        skip_attributes(reader, |name, offset| {
-            match pool.raw_text(bytes, name) {
-                Some(b"Code") if code == 0 => code = offset,
-                // Before Java 5 this attribute did the flag's job.
-                Some(b"Synthetic") => access |= access::SYNTHETIC,
-                _ => {}
-            }
-        })
-        .ok_or(truncated)?;
+        let is_initializer = matches!(name_text, b"<init>" | b"<clinit>");
         members.push(Member {
             access,
             name,
             descriptor,
+            kind: Kind::at_end_of(descriptor_text),
+            is_initializer,
             attributes,
             code,
         });
     }
     Ok(members.into())
-}
-
-/// Steps over an attribute table, showing `visit` each name index and the offset of its length.
-fn skip_attributes(reader: &mut Reader, mut visit: impl FnMut(u16, u32)) -> Option<()> {
-    for _ in 0..reader.u16()? {
-        let name = reader.u16()?;
-        visit(name, reader.position() as u32);
-        let length = reader.u32()?;
-        reader.bytes(length as usize)?;
-    }
-    Some(())
-}
-
-/// The names and contents of an attribute table.
-#[derive(Clone)]
-pub struct Attributes<'a> {
-    class: &'a ClassFile,
-    reader: Reader<'a>,
-    remaining: u16,
-}
-
-impl<'a> Attributes<'a> {
-    pub fn new(class: &'a ClassFile, mut reader: Reader<'a>) -> Self {
-        let remaining = reader.u16().unwrap_or(0);
-        Self {
-            class,
-            reader,
-            remaining,
-        }
-    }
-
-    pub fn get(mut self, wanted: &str) -> Option<&'a [u8]> {
-        self.find(|&(name, _)| name == wanted)
-            .map(|(_, content)| content)
-    }
-
-    /// The text of an attribute that holds one pool index, such as `Signature`.
-    pub fn text(self, wanted: &str) -> Option<&'a str> {
-        let class = self.class;
-        class.utf8(Reader::new(self.get(wanted)?).u16()?)
-    }
-
-    /// The pool indexes of an attribute that holds a list, such as `Exceptions`.
-    pub fn indexes(self, wanted: &str) -> impl Iterator<Item = u16> + use<'a> {
-        let list = self
-            .get(wanted)
-            .and_then(|content| Reader::new(content).u16_list());
-        list.into_iter().flatten()
-    }
-}
-
-impl<'a> Iterator for Attributes<'a> {
-    type Item = (&'a str, &'a [u8]);
-
-    fn next(&mut self) -> Option<Self::Item> {
-        self.remaining = self.remaining.checked_sub(1)?;
-        let name = self.reader.u16()?;
-        let length = self.reader.u32()?;
-        let content = self.reader.bytes(length as usize)?;
-        Some((self.class.utf8(name).unwrap_or_default(), content))
-    }
 }

@@ -16,9 +16,8 @@ impl ClassFile {
     /// This class's own row in `InnerClasses`; `None` for a top-level class.
     pub fn nesting(&self) -> Option<InnerClass<'_>> {
         let mut rows = Reader::new(self.attributes().get("InnerClasses")?).table::<4>()?;
-        let [_, outer, simple_name, access] = rows.find(|&[inner, ..]| {
-            inner == self.this_class || self.class_name(inner) == Some(self.name())
-        })?;
+        let is_own = |&[inner, ..]: &[u16; 4]| self.pool.name_index(inner) == self.name.0;
+        let [_, outer, simple_name, access] = rows.find(is_own)?;
         Some(InnerClass {
             outer: self.class_name(outer),
             simple_name: self.utf8(simple_name),

@@ -66,12 +66,13 @@ impl ClassFile {
             let mut names = annotation_types(table).filter_map(|index| self.utf8(index));
             names.any(|name| name.ends_with("Generated;"))
         };
-        attributes.any(|(name, table)| {
-            matches!(
-                name,
-                "RuntimeVisibleAnnotations" | "RuntimeInvisibleAnnotations"
-            ) && is_generated(table)
-        })
+        attributes.has_annotations()
+            && attributes.any(|(name, table)| {
+                matches!(
+                    name,
+                    "RuntimeVisibleAnnotations" | "RuntimeInvisibleAnnotations"
+                ) && is_generated(table)
+            })
     }
 }
 

@@ -1,6 +1,7 @@
 //! The constant pool: a table of offsets, and accessors that check each entry's tag.
 
 use super::{ClassError, ClassFile, Reader};
+use std::ops::RangeInclusive;
 use std::sync::OnceLock;
 
 pub mod tag {
@@ -23,12 +24,27 @@ pub mod tag {
     pub const PACKAGE: u8 = 20;
 }
 
-/// Marks the offset of a text entry that has to be decoded.
-const NOT_ASCII: u32 = 1 << 31;
+/// One entry, with what most lookups need, so that they touch the class's bytes only for text.
+#[derive(Clone, Copy, Default)]
+struct Entry {
+    /// 0 for the slots that hold no entry.
+    tag: u8,
+    is_ascii: bool,
+    /// Of a text, in bytes.
+    length: u16,
+    /// The entry's content if it fits, and otherwise its offset.
+    word: u32,
+}
+
+impl Entry {
+    #[inline]
+    fn halves(self) -> [u16; 2] {
+        [(self.word >> 16) as u16, self.word as u16]
+    }
+}
 
 pub(super) struct Pool {
-    /// The offset of each entry's tag; 0 for the slots that hold no entry.
-    offsets: Box<[u32]>,
+    entries: Box<[Entry]>,
     decoded: OnceLock<Box<[(u16, String)]>>,
     bootstraps: OnceLock<Box<[u32]>>,
 }
@@ -41,54 +57,82 @@ impl Pool {
         if count > 1 + reader.remaining() / SMALLEST_ENTRY {
             return Err(truncated);
         }
-        let mut offsets = vec![0; count];
+        let mut entries = vec![Entry::default(); count];
         let mut index = 1;
         while index < count {
-            offsets[index] = reader.position() as u32;
-            let size = match reader.u8().ok_or(truncated)? {
+            let entry = &mut entries[index];
+            entry.tag = reader.u8().ok_or(truncated)?;
+            let word = match entry.tag {
                 tag::UTF8 => {
-                    let length = reader.u16().ok_or(truncated)?;
-                    if !reader.bytes(length.into()).ok_or(truncated)?.is_ascii() {
-                        offsets[index] |= NOT_ASCII;
-                    }
-                    0
+                    entry.length = reader.u16().ok_or(truncated)?;
+                    let start = reader.position() as u32;
+                    entry.is_ascii = reader
+                        .bytes(entry.length.into())
+                        .ok_or(truncated)?
+                        .is_ascii();
+                    Some(start)
                 }
-                tag::CLASS | tag::STRING | tag::METHOD_TYPE | tag::MODULE | tag::PACKAGE => 2,
-                tag::METHOD_HANDLE => 3,
-                tag::INTEGER | tag::FLOAT | tag::FIELD..=tag::NAME_AND_TYPE => 4,
-                tag::DYNAMIC | tag::INVOKE_DYNAMIC => 4,
+                tag::CLASS | tag::STRING | tag::METHOD_TYPE | tag::MODULE | tag::PACKAGE => {
+                    reader.u16().map(u32::from)
+                }
+                tag::METHOD_HANDLE => reader
+                    .array()
+                    .map(|[kind, high, low]| u32::from_be_bytes([0, kind, high, low])),
+                tag::INTEGER
+                | tag::FLOAT
+                | tag::FIELD..=tag::NAME_AND_TYPE
+                | tag::DYNAMIC
+                | tag::INVOKE_DYNAMIC => reader.u32(),
                 tag::LONG | tag::DOUBLE => {
                     index += 1;
-                    8
+                    let start = reader.position() as u32;
+                    reader.bytes(8).map(|_| start)
                 }
                 unknown => return Err(ClassError::UnknownConstant(unknown)),
             };
-            reader.bytes(size).ok_or(truncated)?;
+            entry.word = word.ok_or(truncated)?;
             index += 1;
         }
         Ok(Self {
-            offsets: offsets.into(),
+            entries: entries.into(),
             decoded: OnceLock::new(),
             bootstraps: OnceLock::new(),
         })
     }
 
-    /// An entry's tag, and a reader of what follows it.
     #[inline]
-    fn entry<'a>(&self, bytes: &'a [u8], index: u16) -> Option<(u8, Reader<'a>)> {
-        let offset = self.offsets.get(usize::from(index))? & !NOT_ASCII;
-        let mut reader = Reader::at(bytes, offset as usize);
-        // Offset 0 holds the magic number, which is no tag.
-        Some((reader.u8()?, reader))
+    fn entry(&self, index: u16) -> Entry {
+        self.entries
+            .get(usize::from(index))
+            .copied()
+            .unwrap_or_default()
+    }
+
+    /// The two indexes of an entry, if it has one of these tags. A single index is the second.
+    #[inline]
+    fn indexes(&self, index: u16, tags: RangeInclusive<u8>) -> Option<[u16; 2]> {
+        let entry = self.entry(index);
+        tags.contains(&entry.tag).then(|| entry.halves())
+    }
+
+    /// The index of the text that a class entry points to; 0 if it is no class entry.
+    pub(super) fn name_index(&self, class: u16) -> u16 {
+        self.indexes(class, tag::CLASS..=tag::CLASS)
+            .map_or(0, |[_, name]| name)
     }
 
     #[inline]
     pub(super) fn raw_text<'a>(&self, bytes: &'a [u8], index: u16) -> Option<&'a [u8]> {
-        let (tag::UTF8, mut reader) = self.entry(bytes, index)? else {
+        let Entry {
+            tag: tag::UTF8,
+            length,
+            word,
+            ..
+        } = self.entry(index)
+        else {
             return None;
         };
-        let length = reader.u16()?;
-        reader.bytes(length.into())
+        bytes.get(word as usize..word as usize + usize::from(length))
     }
 }
 
@@ -142,7 +186,7 @@ pub enum Constant<'a> {
 impl ClassFile {
     /// One more than the last index.
     pub fn pool_len(&self) -> u16 {
-        self.pool.offsets.len() as u16
+        self.pool.entries.len() as u16
     }
 
     /// Whether some text of the pool may contain the pattern. Far quicker than a walk over the pool.
@@ -154,24 +198,30 @@ impl ClassFile {
 
     #[inline]
     pub fn tag(&self, index: u16) -> Option<u8> {
-        self.pool.entry(&self.bytes, index).map(|(tag, _)| tag)
+        Some(self.pool.entry(index).tag).filter(|&tag| tag != 0)
     }
 
     #[inline]
     pub fn utf8(&self, index: u16) -> Option<&str> {
-        let raw = self.pool.raw_text(&self.bytes, index)?;
-        if self.pool.offsets[usize::from(index)] & NOT_ASCII != 0 {
-            return self.decoded_text(index);
+        let entry = self.pool.entry(index);
+        if !entry.is_ascii {
+            return if entry.tag == tag::UTF8 {
+                self.decoded_text(index)
+            } else {
+                None
+            };
         }
-        // SAFETY: `Pool::index` found these same bytes to be ASCII, and they never change.
-        Some(unsafe { std::str::from_utf8_unchecked(raw) })
+        let range = entry.word as usize..entry.word as usize + usize::from(entry.length);
+        // SAFETY: `Pool::index` read this range of these same bytes and found it to be ASCII, and
+        // the bytes never change.
+        Some(unsafe { std::str::from_utf8_unchecked(self.bytes.get_unchecked(range)) })
     }
 
     #[cold]
     fn decoded_text(&self, index: u16) -> Option<&str> {
         let decoded = self.pool.decoded.get_or_init(|| {
             (1..self.pool_len())
-                .filter(|&index| self.pool.offsets[usize::from(index)] & NOT_ASCII != 0)
+                .filter(|&index| !self.pool.entry(index).is_ascii)
                 .filter_map(|index| Some((index, decode(self.pool.raw_text(&self.bytes, index)?))))
                 .collect()
         });
@@ -182,35 +232,25 @@ impl ClassFile {
     /// An internal name, or a descriptor for an array class.
     #[inline]
     pub fn class_name(&self, index: u16) -> Option<&str> {
-        let (tag::CLASS, mut reader) = self.pool.entry(&self.bytes, index)? else {
-            return None;
-        };
-        self.utf8(reader.u16()?)
+        self.utf8(self.pool.indexes(index, tag::CLASS..=tag::CLASS)?[1])
     }
 
     pub fn package_name(&self, index: u16) -> Option<&str> {
-        let (tag::PACKAGE, mut reader) = self.pool.entry(&self.bytes, index)? else {
-            return None;
-        };
-        self.utf8(reader.u16()?)
+        self.utf8(self.pool.indexes(index, tag::PACKAGE..=tag::PACKAGE)?[1])
     }
 
     #[inline]
     pub fn name_and_type(&self, index: u16) -> Option<(&str, &str)> {
-        let (tag::NAME_AND_TYPE, mut reader) = self.pool.entry(&self.bytes, index)? else {
-            return None;
-        };
-        let [name, descriptor] = reader.u16s()?;
+        let [name, descriptor] = self
+            .pool
+            .indexes(index, tag::NAME_AND_TYPE..=tag::NAME_AND_TYPE)?;
         Some((self.utf8(name)?, self.utf8(descriptor)?))
     }
 
     /// The indexes of the class, and of the name and type, in a field or method reference.
     #[inline]
     pub fn member_ref_parts(&self, index: u16) -> Option<[u16; 2]> {
-        match self.pool.entry(&self.bytes, index)? {
-            (tag::FIELD..=tag::INTERFACE_METHOD, mut reader) => reader.u16s(),
-            _ => None,
-        }
+        self.pool.indexes(index, tag::FIELD..=tag::INTERFACE_METHOD)
     }
 
     #[inline]
@@ -225,12 +265,9 @@ impl ClassFile {
     }
 
     pub fn dynamic_ref(&self, index: u16) -> Option<DynamicRef<'_>> {
-        let (tag::DYNAMIC | tag::INVOKE_DYNAMIC, mut reader) =
-            self.pool.entry(&self.bytes, index)?
-        else {
-            return None;
-        };
-        let [bootstrap, name_and_type] = reader.u16s()?;
+        let [bootstrap, name_and_type] = self
+            .pool
+            .indexes(index, tag::DYNAMIC..=tag::INVOKE_DYNAMIC)?;
         let (name, descriptor) = self.name_and_type(name_and_type)?;
         Some(DynamicRef {
             bootstrap,
@@ -240,18 +277,19 @@ impl ClassFile {
     }
 
     pub fn constant(&self, index: u16) -> Option<Constant<'_>> {
-        let (tag, mut reader) = self.pool.entry(&self.bytes, index)?;
-        Some(match tag {
-            tag::INTEGER => Constant::Int(reader.i32()?),
-            tag::FLOAT => Constant::Float(f32::from_be_bytes(reader.array()?)),
-            tag::LONG => Constant::Long(i64::from_be_bytes(reader.array()?)),
-            tag::DOUBLE => Constant::Double(f64::from_be_bytes(reader.array()?)),
-            tag::STRING => Constant::String(self.utf8(reader.u16()?)?),
-            tag::CLASS => Constant::Class(self.utf8(reader.u16()?)?),
-            tag::METHOD_TYPE => Constant::MethodType(self.utf8(reader.u16()?)?),
+        let entry = self.pool.entry(index);
+        let ([first, second], wide) = (entry.halves(), || self.reader_at(entry.word).array());
+        Some(match entry.tag {
+            tag::INTEGER => Constant::Int(entry.word as i32),
+            tag::FLOAT => Constant::Float(f32::from_bits(entry.word)),
+            tag::LONG => Constant::Long(i64::from_be_bytes(wide()?)),
+            tag::DOUBLE => Constant::Double(f64::from_be_bytes(wide()?)),
+            tag::STRING => Constant::String(self.utf8(second)?),
+            tag::CLASS => Constant::Class(self.utf8(second)?),
+            tag::METHOD_TYPE => Constant::MethodType(self.utf8(second)?),
             tag::METHOD_HANDLE => Constant::MethodHandle(MethodHandle {
-                kind: reader.u8()?,
-                member: reader.u16()?,
+                kind: first as u8,
+                member: second,
             }),
             tag::DYNAMIC => Constant::Dynamic(self.dynamic_ref(index)?),
             _ => return None,

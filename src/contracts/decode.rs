@@ -124,8 +124,8 @@ fn annotation_kind(attribute: &str) -> Option<&str> {
         .or_else(|| rest.strip_prefix("Invisible"))
 }
 
-pub fn has_annotations(mut attributes: Attributes) -> bool {
-    attributes.any(|(name, _)| annotation_kind(name).is_some())
+pub fn has_annotations(attributes: Attributes) -> bool {
+    attributes.has_annotations()
 }
 
 pub fn annotations(class: &ClassFile, attributes: Attributes) -> Decoded {

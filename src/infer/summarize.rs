@@ -80,7 +80,7 @@ pub(super) fn summarize(view: &View, counts_uses: bool) -> Result<Summary, LiftE
     fields.dedup();
     fields.truncate(MOST_FIELD_FACTS);
     guards::add_conditional_facts(&mut flow, &mut summary, &mut clauses, &mut fields)?;
-    if cfg.method.name().starts_with('<') {
+    if cfg.method.is_initializer() {
         initializers::add_facts(&flow, &stores, &mut summary, &mut fields);
     }
     summary.set_details(clauses, fields);
@@ -552,7 +552,7 @@ impl Observer<'_, '_, '_, '_> {
                 .filter(|&value| known.is_changed && matches!(cfg[value].op, Op::Parameter(_)));
             let fact = match assigned.and_then(|value| value.index().try_into().ok()) {
                 // A constructor's null is only the field's first value.
-                _ if known.is_cleared && !cfg.method.name().starts_with('<') => FieldFact::Cleared,
+                _ if known.is_cleared && !cfg.method.is_initializer() => FieldFact::Cleared,
                 _ if is_ensured && is_null_expected => FieldFact::Ensured,
                 Some(argument) if !is_ensured => FieldFact::Assigned(argument),
                 _ => continue,

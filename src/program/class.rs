@@ -217,12 +217,19 @@ impl<'p> Method<'p> {
         self.class.code(self.member())
     }
 
+    /// Whether it is a constructor or the class initializer.
+    #[inline]
+    pub fn is_initializer(self) -> bool {
+        self.member().is_initializer
+    }
+
+    #[inline]
     pub fn is_constructor(self) -> bool {
-        self.name() == "<init>"
+        self.is_initializer() && self.name().len() == "<init>".len()
     }
 
     pub fn is_class_initializer(self) -> bool {
-        self.name() == "<clinit>"
+        self.is_initializer() && self.name() == "<clinit>"
     }
 
     /// Whether code outside the package can call it.
@@ -235,7 +242,7 @@ impl<'p> Method<'p> {
     }
 
     pub fn result_kind(self) -> Kind {
-        Kind::of(descriptor::result(self.descriptor()))
+        self.member().kind
     }
 
     /// The internal names in the `throws` clause.

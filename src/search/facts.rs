@@ -4,6 +4,7 @@
 //! that backtracking is a matter of cutting back to a `Checkpoint`.
 
 use super::decisions::{Causes, Origin};
+use super::values::digest;
 use crate::ir::{Arithmetic, BlockId, Comparison};
 use crate::program::{ClassId, FieldId};
 
@@ -106,6 +107,8 @@ pub(super) struct Checkpoint([u32; 5]);
 pub(super) struct Facts {
     symbols: Vec<Symbol>,
     cells: Vec<(Key, Option<Term>)>,
+    /// A hash of each cell's key, which is far quicker to search.
+    digests: Vec<u32>,
     exclusions: Vec<(u32, i64)>,
     implications: Vec<Implication>,
     changes: Vec<Change>,
@@ -129,6 +132,7 @@ impl Facts {
         let mut facts = Self {
             symbols: Vec::with_capacity(128),
             cells: Vec::with_capacity(32),
+            digests: Vec::with_capacity(32),
             exclusions: Vec::new(),
             implications: Vec::new(),
             changes: Vec::with_capacity(64),
@@ -162,6 +166,7 @@ impl Facts {
         }
         self.symbols.truncate(symbols);
         self.cells.truncate(cells);
+        self.digests.truncate(cells);
         self.exclusions.truncate(exclusions);
         self.implications.truncate(implications);
         self.narrowed.clear();
@@ -254,17 +259,27 @@ impl Facts {
     }
 
     #[inline]
+    fn find(&self, key: Key) -> Result<usize, u32> {
+        let wanted = digest(key);
+        let is_key =
+            |&number: &usize| self.digests[number] == wanted && self.cells[number].0 == key;
+        (0..self.digests.len()).rfind(is_key).ok_or(wanted)
+    }
+
     pub fn get(&self, key: Key) -> Option<Term> {
-        self.cells.iter().rev().find(|cell| cell.0 == key)?.1
+        self.cells[self.find(key).ok()?].1
     }
 
     pub fn set(&mut self, key: Key, value: Term) {
-        match self.cells.iter().rposition(|cell| cell.0 == key) {
-            Some(number) => self.changes.push(Change::Cell(
+        match self.find(key) {
+            Ok(number) => self.changes.push(Change::Cell(
                 number as u32,
                 self.cells[number].1.replace(value),
             )),
-            None => self.cells.push((key, Some(value))),
+            Err(digest) => {
+                self.cells.push((key, Some(value)));
+                self.digests.push(digest);
+            }
         }
     }
 

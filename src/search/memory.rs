@@ -221,27 +221,28 @@ impl<'p> Path<'_, 'p> {
             .any(|&argument| matches!(self.facts.symbol(argument).shape, Shape::Lambda(..)));
         self.facts.forget(|facts, key, known| match key {
             Key::Field(object, field) => {
-                let info = graph.field_info(field);
-                let is_settled = info.is_some_and(|info| {
-                    info.is_stable
-                        || (info.contract.nullness == Nullness::Monotonic
-                            && facts.truth(known) == Some(true))
-                });
+                let is_settled = || {
+                    graph.field_info(field).is_some_and(|info| {
+                        info.is_stable
+                            || (info.contract.nullness == Nullness::Monotonic
+                                && facts.truth(known) == Some(true))
+                    })
+                };
                 let is_written = writes.meets(FieldSet::of(field));
-                let is_called_back = effects.contains(Traits::RUNS_UNKNOWN_CODE)
-                    && arguments.iter().skip(1).any(|&argument| argument == object);
-                let is_reachable =
-                    runs_lambda || is_called_back || (arguments.contains(&object) && !is_in_sight);
-                match is_null_like(facts, known) {
-                    true => {
-                        (is_written && !is_settled) || is_reachable || (is_strict && !is_settled)
+                let is_reachable = || {
+                    let is_called_back = effects.contains(Traits::RUNS_UNKNOWN_CODE)
+                        && arguments.iter().skip(1).any(|&argument| argument == object);
+                    runs_lambda || is_called_back || (arguments.contains(&object) && !is_in_sight)
+                };
+                match (is_null_like(facts, known), facts.symbol(known).is_reference) {
+                    (true, _) => is_reachable() || ((is_written || is_strict) && !is_settled()),
+                    (false, true) => is_strict && !is_settled(),
+                    // A constant would decide later branches with no trace of doubt.
+                    (false, false) if known.is_constant() => {
+                        (is_strict || is_written || is_reachable()) && !is_settled()
                     }
-                    false => {
-                        !is_settled
-                            && (is_strict
-                                || (!facts.symbol(known).is_reference
-                                    && (is_written && !writes.is_vague()
-                                        || (is_written || is_reachable) && known.is_constant())))
+                    (false, false) => {
+                        (is_strict || (is_written && !writes.is_vague())) && !is_settled()
                     }
                 }
             }

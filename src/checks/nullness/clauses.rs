@@ -14,6 +14,8 @@ struct Breach<'s, 'a, 'p> {
     view: &'s View<'a, 'p>,
     clause: &'s Clause,
     rule: Rule,
+    /// Which of the method's clauses it is.
+    position: usize,
     /// The promise, in words.
     promise: String,
 }
@@ -40,12 +42,16 @@ pub(super) fn verify<'p>(
         .iter()
         .flat_map(|conditions| &conditions.clauses)
         .map(|clause| (clause, Rule::NullContract));
-    for (clause, rule) in declared.chain(poly.iter().map(|clause| (clause, Rule::NullReturn))) {
+    for (position, (clause, rule)) in declared
+        .chain(poly.iter().map(|clause| (clause, Rule::NullReturn)))
+        .enumerate()
+    {
         let mut goal = Breach {
             cx,
             view,
             clause,
             rule,
+            position,
             promise: promise_text(view, clause),
         };
         if search::follow(view.knowledge, bodies, body, &mut goal, false) == Ending::OutOfBudget {
@@ -149,7 +155,7 @@ impl<'p> Goal<'p> for Breach<'_, '_, 'p> {
         let complaint = Complaint {
             rule: self.rule,
             message,
-            subject: format!("{:?}", self.clause),
+            subject: self.position.to_string(),
         };
         self.cx
             .findings

@@ -7,6 +7,8 @@
 use crate::classfile::bytecode::{self, opcode};
 use crate::classfile::{Code, Constant, access};
 use crate::contracts::Functional;
+use crate::contracts::Nullness;
+use crate::infer::Returns;
 use crate::infer::nullness::NullFlow;
 use crate::infer::view::{Demand, View};
 use crate::ir::{Kind, Op, Value};
@@ -157,6 +159,30 @@ fn is_tested_by_host(view: &View, read: Value) -> bool {
             .methods()
             .filter_map(|method| method.code())
             .any(is_host_that_tests)
+}
+
+/// Whether no path could make a finding of this value credible, so that none need be sought.
+pub(super) fn is_hopeless(flow: &NullFlow, value: Value) -> bool {
+    let (view, value) = (flow.view, flow.view.cfg.uncast(value));
+    let Some(call) = flow.call(value).filter(|call| {
+        call.summary.returns == Returns::Nullable && call.summary.null_sources.is_empty()
+    }) else {
+        return false;
+    };
+    let (tested, trusted) = (
+        call.callee.tested.load(Relaxed),
+        call.callee.trusted.load(Relaxed),
+    );
+    let is_tested_here = || {
+        view.cfg
+            .blocks()
+            .filter_map(|block| flow.tested_for_null(view.cfg.last_inst(block)?))
+            .any(|other| view.cfg[other].op == view.cfg[value].op)
+    };
+    trusted >= HABIT
+        && 2 * tested < trusted
+        && view.declared_result(value, call) == Nullness::Unspecified
+        && !is_tested_here()
 }
 
 /// Whether the callee rejects null with an exception of its own, which the caller may be relying on.

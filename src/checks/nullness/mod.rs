@@ -90,7 +90,8 @@ fn check_method<'p>(
         }
         null_tests.observe(cx, &flow, inst, state);
         flow.open_constraints(inst, state, |constraint, demand, maybe| {
-            if flow.is_doubtful(constraint, demand, maybe)
+            if (flow.is_doubtful(constraint, demand, maybe)
+                && !confidence::is_hopeless(&flow, constraint.value))
                 || (cx.strict && needs_proof(&flow, inst, demand, maybe))
             {
                 candidates.push(Candidate {

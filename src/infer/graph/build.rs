@@ -158,7 +158,7 @@ impl<'p> Builder<'p> {
         if !self.parts.contains_key(&node) {
             let initializers = class
                 .methods()
-                .filter(|method| method.is_static() == is_static && method.name().starts_with('<'));
+                .filter(|method| method.is_static() == is_static && method.is_initializer());
             let parts = initializers
                 .map(|method| self.method_node(method).0)
                 .collect();

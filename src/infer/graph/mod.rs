@@ -104,7 +104,7 @@ impl FieldInfo<'_> {
         self.field.is_some_and(|field| {
             field.class.id == method.class.id
                 && field.is_static() == method.is_static()
-                && method.name().starts_with('<')
+                && method.is_initializer()
         })
     }
 }

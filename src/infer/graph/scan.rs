@@ -106,7 +106,7 @@ fn scan_method(program: &Program, method: Method, usages: &mut [Usage], uses: &m
             *known |= usage | Usage::SEEN;
         }
     };
-    let (first_use, is_initializer) = (uses.len(), method.name().starts_with('<'));
+    let (first_use, is_initializer) = (uses.len(), method.is_initializer());
     let mut created: SmallVec<[&Class; MOST_ALLOCATIONS]> = SmallVec::new();
     let mut has_null_test = false;
     // The field whose value is on top of the stack, as far as loads and stores of locals keep it there.

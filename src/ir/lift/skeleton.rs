@@ -69,7 +69,21 @@ pub(super) struct Skeleton {
 const INSTRUCTION: u32 = ABSENT - 1;
 const LEADER: u32 = ABSENT - 2;
 
-fn ends_run(opcode: u8) -> bool {
+/// The slots that the one-byte loads and stores can reach, a wide value's upper half included.
+const SHORT_SLOTS: usize = 5;
+
+/// The opcodes that end a run, or name a slot in an operand.
+const SHAPES_CONTROL_OR_FRAME: [bool; 256] = {
+    let (mut table, mut opcode) = ([false; 256], 0);
+    while opcode <= JSR_W {
+        table[opcode as usize] =
+            ends_run(opcode) || matches!(opcode, ILOAD..=ALOAD | ISTORE..=ASTORE | IINC | WIDE);
+        opcode += 1;
+    }
+    table
+};
+
+const fn ends_run(opcode: u8) -> bool {
     matches!(opcode, IFEQ..=RETURN | ATHROW | IFNULL..=JSR_W)
 }
 
@@ -121,13 +135,16 @@ impl Skeleton {
             ));
         }
         self.leaders.clear();
-        self.local_count = 0;
+        self.local_count = SHORT_SLOTS;
         let (mut offset, mut last, mut has_subroutines) = (0, 0, false);
         while offset < code.len() {
             let unknown =
                 LiftError::Malformed("an undefined or truncated instruction", offset as u16);
             let instruction = Instruction::at(code, offset).ok_or(unknown)?;
             (last, offset) = (instruction.offset, instruction.end());
+            if !SHAPES_CONTROL_OR_FRAME[usize::from(instruction.opcode())] {
+                continue;
+            }
             let mut is_last_of_run = ends_run(instruction.opcode());
             if let Some((slot, access)) = instruction.local() {
                 self.local_count = self.local_count.max(usize::from(slot) + 2);

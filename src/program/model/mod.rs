@@ -63,12 +63,19 @@ impl Model {
 /// The buckets to try. The hash is stored with the model, so it cannot come from a crate whose
 /// output may change.
 fn probes(name: &str) -> impl Iterator<Item = usize> {
-    let hash = name.as_bytes().chunks(8).fold(0_u64, |hash, chunk| {
-        let word = chunk
-            .iter()
-            .fold(0, |word, &byte| word << 8 | u64::from(byte));
-        (hash.rotate_left(23) ^ word).wrapping_mul(0x9E37_79B9_7F4A_7C15)
-    });
+    let mix =
+        |hash: u64, word: u64| (hash.rotate_left(23) ^ word).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+    let (words, rest) = name.as_bytes().as_chunks();
+    let hash = words.iter().copied().map(u64::from_be_bytes).fold(0, mix);
+    let hash = if rest.is_empty() {
+        hash
+    } else {
+        mix(
+            hash,
+            rest.iter()
+                .fold(0, |word, &byte| word << 8 | u64::from(byte)),
+        )
+    };
     (0..BUCKETS).map(move |step| ((hash >> 40) as usize + step) % BUCKETS)
 }
 
