@@ -35,10 +35,17 @@ pub struct Context<'p> {
     pub progress: &'p Progress,
 }
 
+/// A sample of the methods, as threads would contend for a counter of them all.
+pub fn counts_as_progress(method: Method) -> bool {
+    method.index.is_multiple_of(32) && method.has_code()
+}
+
 impl Visitor for Context<'_> {
     fn visit(&self, cfg: &Cfg, sites: &Sites) {
         check_method(self, cfg, sites);
-        self.progress.advance(1);
+        if counts_as_progress(cfg.method) {
+            self.progress.advance(1);
+        }
     }
 
     fn skip(&self, method: Method, cause: LiftError) {

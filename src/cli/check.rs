@@ -25,7 +25,8 @@ pub struct CheckArgs {
 
 impl CheckArgs {
     pub(super) fn run(self, context: &Context) -> Result<Status, String> {
-        let (request, gate) = self.analysis.plan(self.inputs, context)?;
+        let (mut request, gate) = self.analysis.plan(self.inputs, context)?;
+        request.ends_process = true;
         let reporter = self.report.reporter(context)?;
         let outcome = progress::showing("Checking", &request.progress, || engine::check(&request))?;
         reporter.conclude_outcome(outcome, gate)

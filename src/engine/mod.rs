@@ -21,6 +21,7 @@ use crate::input::{InputOptions, Problem, Sources};
 use crate::program::{Class, MethodId, Program};
 use crate::stubs::Stubs;
 use rayon::prelude::*;
+use std::mem;
 use std::time::{Duration, Instant};
 
 /// Times each phase from the end of the one before.
@@ -40,7 +41,7 @@ impl Stopwatch {
     fn lap(&mut self, phase: &'static str) {
         let now = Instant::now();
         self.laps
-            .push((phase, now - std::mem::replace(&mut self.last, now)));
+            .push((phase, now - mem::replace(&mut self.last, now)));
     }
 }
 
@@ -76,23 +77,28 @@ pub fn check(request: &Request) -> Result<Outcome, String> {
         findings: &findings,
         progress: &request.progress,
     };
-    let with_code = |class: &Class| class.methods().filter(|method| method.has_code()).count();
-    request
-        .progress
-        .add_work(program.checked_classes().map(with_code).sum());
+    let methods = program.checked_classes().flat_map(Class::methods);
+    request.progress.add_work(
+        methods
+            .filter(|&method| checks::counts_as_progress(method))
+            .count(),
+    );
     let graph = Graph::build(&contracts);
     stopwatch.lap("link calls");
     let inference = Inference::solve(graph, request.settings(), &cx);
     stopwatch.lap("lift, infer and check");
-    checks::nullness::check(&cx, &inference);
-    stopwatch.lap("search null paths");
-    program
-        .par_checked_classes()
-        .for_each(|class| checks::check_class(&cx, class));
-    checks::qualifiers::check(&cx, &request.qualifiers);
-    stopwatch.lap("check classes");
-    checks::resources::check(&cx, &inference);
-    stopwatch.lap("resources");
+    // Side by side, so that one's serial stretches are filled with the others' work.
+    rayon::scope(|scope| {
+        scope.spawn(|_| checks::nullness::check(&cx, &inference));
+        scope.spawn(|_| {
+            program
+                .par_checked_classes()
+                .for_each(|class| checks::check_class(&cx, class))
+        });
+        scope.spawn(|_| checks::qualifiers::check(&cx, &request.qualifiers));
+        checks::resources::check(&cx, &inference);
+    });
+    stopwatch.lap("search paths, check classes and resources");
 
     let mut outcome = conclude(&program, request, findings);
     outcome
@@ -100,6 +106,11 @@ pub fn check(request: &Request) -> Result<Outcome, String> {
         .extend(contracts.unmatched_stubs(request.shares_stubs));
     stopwatch.lap("locate");
     outcome.timings = stopwatch.laps;
+    if request.ends_process {
+        mem::forget(inference);
+        mem::forget(contracts);
+        mem::forget((program, stubs));
+    }
     Ok(outcome)
 }
 

@@ -34,6 +34,8 @@ pub struct Request {
     pub assertions: Assertions,
     pub ignore_annotations: bool,
     pub qualifiers: Vec<Hierarchy>,
+    /// Nothing else will be analyzed, so freeing the program would be a waste of time.
+    pub ends_process: bool,
     pub progress: Arc<Progress>,
 }
 

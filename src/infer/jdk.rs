@@ -1,7 +1,7 @@
 //! JDK methods that return null in ordinary use, except for certain arguments. A stub cannot say
 //! which, because that depends on where the argument came from.
 
-use crate::classfile::Constant;
+use crate::classfile::{Constant, access};
 use crate::ir::{Cfg, Op, Value};
 
 /// The system properties that `System.getProperties` documents as always present.
@@ -72,13 +72,15 @@ fn literal<'p>(cfg: &Cfg<'p>, value: Value) -> Option<&'p str> {
     Some(text)
 }
 
-/// A parameter, or a concatenation with one.
+/// A parameter that other classes supply, or a concatenation with one.
 fn is_chosen_by_caller(cfg: &Cfg, value: Value) -> bool {
     let is_parameter = |&value: &Value| {
         matches!(cfg[cfg.uncast(value)].op, Op::Parameter(_)) && cfg.this() != Some(value)
     };
-    is_parameter(&value)
-        || (matches!(cfg[value].op, Op::Concat(_)) && cfg.operands(value).iter().any(is_parameter))
+    !cfg.method.has(access::PRIVATE)
+        && (is_parameter(&value)
+            || (matches!(cfg[value].op, Op::Concat(_))
+                && cfg.operands(value).iter().any(is_parameter)))
 }
 
 /// `new File(name)`, `Path.of(name)` or `file.toPath()`, which have a parent only if the name does.

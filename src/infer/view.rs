@@ -154,6 +154,11 @@ impl<'a, 'p: 'a> Call<'a, 'p> {
             && self.summary.writes.0 != 0
             && !self.summary.writes.is_vague();
         self.contract.purity == Purity::Pure
+            || (self.contract.purity == Purity::SideEffectFree
+                && self
+                    .callee
+                    .method
+                    .is_some_and(|method| method.result_kind() == Kind::Int))
             || (self.contract.purity == Purity::Unknown && !self.summary.has(Traits::IMPURE))
             || self.callee.looks_like_getter
             || (is_declared_nullable && !is_known_impure)

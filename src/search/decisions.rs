@@ -197,6 +197,23 @@ impl Path<'_, '_> {
         }
     }
 
+    /// A flag's constant value, as a symbol that remembers the decisions that chose it.
+    pub(super) fn chosen_constant(&mut self, term: Term) -> Term {
+        let Some(value) = self
+            .facts
+            .value(term)
+            .filter(|_| term.is_constant() && self.controlling.is_some())
+        else {
+            return term;
+        };
+        let (flag, causes) = (
+            self.facts.fresh(value, value, Origin::FIXED, self.depth()),
+            self.controlling_causes(),
+        );
+        self.facts.update(flag, |symbol| symbol.causes = causes);
+        flag
+    }
+
     /// The decisions on which reaching the current point depends, from the innermost.
     pub(super) fn controlling_decisions(&self) -> impl Iterator<Item = &Decision> {
         let at = |number: Option<u32>| self.decisions.get(number? as usize);

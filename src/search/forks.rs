@@ -382,6 +382,11 @@ impl<'p> Path<'_, 'p> {
             .collect();
         for (phi, value, mut term) in moves {
             self.carry(term);
+            if matches!(cfg[value].op, Op::Number(_))
+                && !cfg.predecessors(edge.to).any(Edge::goes_back)
+            {
+                term = self.chosen_constant(term);
+            }
             // A counter skips ahead, so that a loop with a constant bound can end.
             if let (true, Op::Binary(Arithmetic::Add | Arithmetic::Subtract), Some(now)) =
                 (is_late_round, cfg[value].op, self.facts.value(term))

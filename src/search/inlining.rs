@@ -256,7 +256,8 @@ impl<'p, G: Goal<'p>> Search<'_, '_, 'p, G> {
             .cfg()
             .operands(inst)
             .first()
-            .map_or(Term::ZERO, |&value| path.term(value));
+            .map(|&value| path.term(value));
+        let result = result.map_or(Term::ZERO, |result| path.chosen_constant(result));
         if path.facts.symbol(result).is_reference {
             let summary = path
                 .knowledge

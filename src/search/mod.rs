@@ -34,8 +34,8 @@ use std::hash::Hash;
 use std::rc::Rc;
 
 /// The most instructions that one search executes, beyond a few for each of the method's own.
-const BUDGET: usize = 6_000;
-const BUDGET_FOR_EACH_INST: usize = 12;
+const BUDGET: usize = 3_000;
+const BUDGET_FOR_EACH_INST: usize = 5;
 
 /// What a goal wants done with the current path.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

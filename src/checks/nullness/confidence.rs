@@ -4,11 +4,14 @@
 //! free. One that rests on an object's state may well be ruled out by how that object is used, so a
 //! path may have very few of those. A declared contract needs no such support.
 
+use super::messages;
 use crate::classfile::bytecode::{self, opcode};
 use crate::classfile::{Code, Constant, access};
 use crate::contracts::Functional;
 use crate::contracts::Nullness;
 use crate::infer::Returns;
+use crate::infer::constraints::{Constraint, Slot};
+use crate::infer::graph::Callee;
 use crate::infer::nullness::NullFlow;
 use crate::infer::view::{Demand, View};
 use crate::ir::{Kind, Op, Value};
@@ -98,6 +101,7 @@ pub(super) fn is_credible(
         {
             false
         }
+        (Source::Test, 0) if !is_open => arising == 0,
         // A loop over state that finds nothing is believed only if the caller says what to find.
         (_, 0)
             if evidence
@@ -161,6 +165,11 @@ fn is_tested_by_host(view: &View, read: Value) -> bool {
             .any(is_host_that_tests)
 }
 
+fn is_trusted_by_habit(callee: &Callee) -> bool {
+    let trusted = callee.trusted.load(Relaxed);
+    trusted >= HABIT && trusted > callee.tested.load(Relaxed)
+}
+
 /// Whether no path could make a finding of this value credible, so that none need be sought.
 pub(super) fn is_hopeless(flow: &NullFlow, value: Value) -> bool {
     let (view, value) = (flow.view, flow.view.cfg.uncast(value));
@@ -169,24 +178,32 @@ pub(super) fn is_hopeless(flow: &NullFlow, value: Value) -> bool {
     }) else {
         return false;
     };
-    let (tested, trusted) = (
-        call.callee.tested.load(Relaxed),
-        call.callee.trusted.load(Relaxed),
-    );
+
     let is_tested_here = || {
         view.cfg
             .blocks()
             .filter_map(|block| flow.tested_for_null(view.cfg.last_inst(block)?))
             .any(|other| view.cfg[other].op == view.cfg[value].op)
     };
-    trusted >= HABIT
-        && 2 * tested < trusted
+    is_trusted_by_habit(call.callee)
         && view.declared_result(value, call) == Nullness::Unspecified
         && !is_tested_here()
 }
 
-/// Whether the callee rejects null with an exception of its own, which the caller may be relying on.
+/// Whether the caller is relying on the callee's own answer to null: it passes a literal null, or the
+/// callee has an exception for it.
 fn is_left_to_callee(view: &View, violation: &Violation) -> bool {
+    let Constraint {
+        inst, value, slot, ..
+    } = violation.constraint;
+    if inst == violation.root_inst
+        && slot == Slot::Argument
+        && view.cfg.operands(inst).contains(&value)
+        && view.cfg[value].op == Op::Null
+        && messages::is_library_contract(view, inst)
+    {
+        return true;
+    }
     let call = view.call(violation.root_inst).filter(|_| {
         violation.constraint.inst == violation.root_inst && violation.demand == Demand::Always
     });
@@ -204,20 +221,26 @@ fn is_null_result_credible(view: &View, evidence: &Evidence, is_open: bool) -> b
         callee.tested.load(Relaxed),
         callee.trusted.load(Relaxed).max(1),
     );
+    let is_unconditional = evidence
+        .in_common
+        .iter()
+        .all(|decision| decision.origin == Origin::INPUT);
+    if is_trusted_by_habit(callee) {
+        return false;
+    }
     if choices
         .iter()
         .all(|decision| decision.origin == Origin::INPUT)
     {
-        return (is_open || choices.is_empty()) && (trusted < HABIT || tested >= trusted);
+        let needs_no_choice = choices.is_empty()
+            && (evidence.source != Source::Constant || evidence.in_common.is_empty());
+        return needs_no_choice || (is_open && (is_unconditional || !choices.is_empty()));
     }
     let is_doubted = 2 * tested >= trusted || trusted == 1;
     let mut rigid = choices
         .iter()
         .filter(|decision| !decision.origin.contains(Origin::INPUT));
-    let is_unconditional = evidence
-        .in_common
-        .iter()
-        .all(|decision| decision.origin == Origin::INPUT);
+
     match (rigid.next(), rigid.next()) {
         _ if !is_open || evidence.depth > 2 => false,
         (None, _) => is_doubted && choices.len() <= 3 && is_unconditional,

@@ -156,8 +156,9 @@ impl<'p> Goal<'p> for Failures<'_, '_, 'p> {
             Demand::Declared => is_inside_call && constraint.slot != Slot::Argument,
             _ => false,
         };
-        let is_handled = demand != Demand::Declared
-            && demand != Demand::Parametric
+        let is_promise = matches!(demand, Demand::Declared | Demand::Parametric)
+            && (is_inside_call || !messages::is_library_contract(self.view, root_inst));
+        let is_handled = !is_promise
             && path
                 .call_stack(constraint.inst)
                 .any(|(cfg, inst)| swallows_null_pointer(cfg, inst));
@@ -280,6 +281,20 @@ fn swallows_null_pointer(cfg: &Cfg, inst: Value) -> bool {
         };
         match cfg.class().class_name(caught)?.strip_prefix("java/lang/")? {
             "NullPointerException" => Some(true),
+            // That is how the JDK's parsers answer null.
+            "NumberFormatException"
+                if cfg.member(inst).is_some_and(|callee| {
+                    matches!(
+                        callee.class,
+                        "java/lang/Integer"
+                            | "java/lang/Long"
+                            | "java/lang/Short"
+                            | "java/lang/Byte"
+                    ) && !callee.name.ends_with("Value")
+                }) =>
+            {
+                Some(true)
+            }
             "RuntimeException" | "Exception" | "Throwable" => Some(carries_on(edge.to)),
             _ => None,
         }

@@ -62,6 +62,8 @@ pub struct Paths<'a, 'p> {
     pub list: SmallVec<[Path<'a, 'p>; 4]>,
     /// For each instruction, one more than the path that it reads or writes; may be cut short.
     of_inst: SmallVec<[u8; 48]>,
+    /// Whether a call could change any of them.
+    has_mutable: bool,
 }
 
 impl<'a, 'p> Paths<'a, 'p> {
@@ -92,6 +94,7 @@ impl<'a, 'p> Paths<'a, 'p> {
     ) -> Option<usize> {
         self.find(base, step).or_else(|| {
             (self.list.len() < MOST_PATHS).then(|| {
+                self.has_mutable |= !matches!(step, Step::Field(info) if info.is_stable);
                 self.list.push(Path {
                     base,
                     step,
@@ -129,6 +132,7 @@ impl<'a, 'p> Paths<'a, 'p> {
             _ => self.base_of(view, view.cfg.operands(inst)[0]),
         };
         let path = self.intern(base, Step::Field(info), || field_value(view, inst, info));
+        self.has_mutable |= info.is_initialized_by(view.cfg.method);
         self.assign(inst, path);
     }
 
@@ -337,17 +341,18 @@ impl<'a, 'p> Paths<'a, 'p> {
                     .is_some_and(|method| method.is_constructor())
             })
         };
-        if self.list.is_empty() || !(effects.contains(Traits::IMPURE) || is_constructor()) {
+        if !self.has_mutable || !(effects.contains(Traits::IMPURE) || is_constructor()) {
             return;
         }
         let strict = view.knowledge.settings.strict;
         let writes = call.map(|call| call.summary.writes).unwrap_or_default();
-        let is_handed = |base: Base| {
-            view.cfg
-                .operands(inst)
-                .iter()
-                .any(|&operand| self.base_of(view, operand) == base)
-        };
+        let handed: SmallVec<[Base; 6]> = view
+            .cfg
+            .operands(inst)
+            .iter()
+            .map(|&operand| self.base_of(view, operand))
+            .collect();
+        let is_handed = |base: Base| handed.contains(&base);
         self.damage(state, strict, |path| match path.step {
             Step::Field(info) if info.is_stable && !info.is_initialized_by(view.cfg.method) => {
                 Damage::None
