@@ -248,6 +248,9 @@ fn is_null_result_credible(view: &View, evidence: &Evidence, is_open: bool) -> b
         (Some(only), None) if only.kind == DecisionKind::LoopExit && choices.len() > 1 => {
             is_doubted && is_unconditional
         }
+        (Some(only), None) if only.origin == Origin::INPUT_STATE => {
+            tested > 0 && is_doubted && is_unconditional
+        }
         (Some(only), None) if only.origin.contains(Origin::INPUT_STATE) => {
             is_doubted && is_unconditional
         }
