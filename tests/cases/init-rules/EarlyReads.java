@@ -199,6 +199,36 @@ public class EarlyReads {
         }
     }
 
+    static class Handle {
+        private StringBuilder owner;
+
+        Handle(long id) {
+            update(id);
+        }
+
+        private void update(long id) {
+            if (id == 0) owner.setLength(0);
+            else owner = new StringBuilder();
+        }
+    }
+
+    static class Copied {
+        private String name;
+        private Copied shadow;
+
+        Copied() {
+            shadow = copy();
+        }
+
+        private Copied(Copied original) {
+            name = original.name;
+        }
+
+        private Copied copy() {
+            return new Copied(this);
+        }
+    }
+
     // Three classes in a ring.
     public static class Rock {
         public static final String BEATS = Scissors.BEATS.trim(); // expect: init-read

@@ -154,7 +154,7 @@ impl<'a, 'p> Invocation<'a, 'p> {
                 || cfg.predecessors(block).any(Edge::goes_back)
                 || cfg
                     .last_inst(block)
-                    .is_some_and(|test| self.takes_input(test, &state));
+                    .is_some_and(|test| self.is_callers_choice(test, &state));
             for edge in cfg
                 .successors(block)
                 .iter()
@@ -173,6 +173,15 @@ impl<'a, 'p> Invocation<'a, 'p> {
             }
         }
         Ok(Paths::new(cfg, open))
+    }
+
+    /// A method that others share may compare for cases that no constructor brings about, so there
+    /// only a flag or a test for null counts.
+    fn is_callers_choice(&self, test: Value, state: &State) -> bool {
+        let cfg = self.cfg;
+        let is_flag =
+            matches!(cfg.operands(test), &[tested] if !matches!(cfg[tested].op, Op::Compare(_)));
+        (is_flag || cfg.method.is_constructor()) && self.takes_input(test, state)
     }
 
     /// Whether an instruction works on the caller's input, and otherwise only on constants.

@@ -39,9 +39,9 @@ pub fn report<'p>(
             Use::Divisor => true,
             Use::Rejected => initializer.is_some(),
             _ if field.has(access::SYNTHETIC) => false,
-            Use::Consumed => initializer
-                .as_ref()
-                .is_some_and(|it| !it.is_computed_by(cx.program, &fault)),
+            Use::Consumed => initializer.as_ref().is_some_and(|it| {
+                !it.is_computed_by(cx.program, &fault) && !it.is_of_a_copy(cx.program, &fault)
+            }),
             // Other flags are there to show whether construction is over.
             Use::Tested => {
                 field.has(access::FINAL) && initializer.as_ref().is_some_and(|it| !it.is_literal)
@@ -72,6 +72,14 @@ impl Initializer {
         };
         let starts_class = |call: &Call| program.method(call.callee).is_class_initializer();
         fault.calls.iter().any(computes) && !fault.calls.iter().any(starts_class)
+    }
+
+    /// A copy constructor that is given the subject assigns the copy's field, not the subject's.
+    fn is_of_a_copy(&self, program: &Program, fault: &Fault) -> bool {
+        let is_constructor = |method| program.method(method).is_constructor();
+        self.store.method == fault.read.method
+            && is_constructor(self.store.method)
+            && !fault.calls.iter().all(|call| is_constructor(call.callee))
     }
 
     /// Only an initializer's own code counts: a setter may well look at the old value.
