@@ -31,6 +31,8 @@ const INITIALIZERS: [&str; 10] = [
 ];
 
 type State = (May, Must);
+/// A method, and the argument that is the object.
+type Helper = (MethodId, Option<Value>);
 
 pub fn check<'p>(cx: &Context<'p>, cfg: &Cfg<'p>) -> Result<(), LiftError> {
     let direct = FieldAssignment::new(cx.program, cfg);
@@ -108,8 +110,8 @@ fn unassigned<'p>(
 struct Helpers<'a, 'p> {
     cx: &'a Context<'p>,
     class: &'p Class,
-    /// By method and the argument that is the object. `None` is a method that never returns.
-    known: RefCell<HashMap<(MethodId, Option<Value>), Option<State>>>,
+    /// `None` is a method that never returns.
+    known: RefCell<HashMap<Helper, Option<State>>>,
 }
 
 impl<'a, 'p> Helpers<'a, 'p> {

@@ -35,7 +35,8 @@ impl<'p> Invocation<'_, 'p> {
         let heap = &state.0;
         let is_certain = heap.unset.contains(number as usize);
         let is_unexpected = heap.unexpected.contains(number as usize);
-        if !is_certain && !(is_unexpected && self.trusts_gap(number as usize)) {
+        let may_be_unset = is_certain || (is_unexpected && self.trusts_gap(number as usize));
+        if !may_be_unset {
             return heap
                 .value(number)
                 .filter(|_| !heap.has_escaped || field.has(access::FINAL));
