@@ -29,7 +29,8 @@ impl Level {
 
 /// What is kept of a [`Sketch`].
 pub(super) struct Outline {
-    /// One for each parameter of the descriptor; those that the compiler added are plain.
+    /// One for each parameter of the descriptor, or none if all types are plain. Those that the compiler
+    /// added are plain.
     pub(super) parameters: Box<[Level]>,
     pub(super) result: Level,
     /// Whether the method has a generic signature, or an array of objects among its types.
@@ -38,7 +39,15 @@ pub(super) struct Outline {
 
 impl Outline {
     pub(super) fn of(program: &Program, method: Method) -> Self {
-        let sketch = Sketch::of(program, method);
+        let signature = method.attributes().text("Signature");
+        if signature.is_none() && !method.descriptor().contains('[') {
+            return Self {
+                parameters: Box::default(),
+                result: Level::Plain,
+                is_typed: false,
+            };
+        }
+        let sketch = Sketch::with_signature(program, method, signature);
         let level = |(index, ty): (usize, &&str)| match sketch.written.contains(&index) {
             true => sketch.level(ty),
             false => Level::Plain,
@@ -46,7 +55,7 @@ impl Outline {
         Self {
             parameters: sketch.parameters.iter().enumerate().map(level).collect(),
             result: sketch.level(sketch.result),
-            is_typed: sketch.signature.is_some() || has_object_array(method.descriptor()),
+            is_typed: signature.is_some() || has_object_array(method.descriptor()),
         }
     }
 }
@@ -59,7 +68,6 @@ fn has_object_array(descriptor: &str) -> bool {
 /// A method's types as text, chosen as for its `MethodDeclaration`.
 #[derive(Default)]
 pub(super) struct Sketch<'p> {
-    signature: Option<&'p str>,
     type_parameters: SmallVec<[&'p str; 4]>,
     pub(super) parameters: SmallVec<[&'p str; 8]>,
     pub(super) result: &'p str,
@@ -68,29 +76,33 @@ pub(super) struct Sketch<'p> {
 
 impl<'p> Sketch<'p> {
     pub(super) fn of(program: &Program, method: Method<'p>) -> Self {
-        let signature = method.attributes().text("Signature");
-        let mut sketch = Self::split(method.descriptor()).unwrap_or_default();
-        sketch.signature = signature;
-        let (generic, count) = (signature.and_then(Self::split), sketch.parameters.len());
-        let is_constructor = method.is_constructor();
-        if is_constructor {
-            let length = generic.as_ref().map(|it| it.parameters.len());
-            let shorter = length.filter(|&length| length < count);
-            sketch.written = written_parameters(program, method, count, shorter).unwrap_or(0..0);
+        Self::with_signature(program, method, method.attributes().text("Signature"))
+    }
+
+    fn with_signature(program: &Program, method: Method<'p>, signature: Option<&'p str>) -> Self {
+        let erased = || Self::split(method.descriptor()).unwrap_or_default();
+        let generic = signature.and_then(Self::split);
+        if !method.is_constructor() {
+            return generic
+                .filter(|it| it.parameters.len() == method.parameters().count())
+                .unwrap_or_else(erased);
         }
-        let Some(generic) = generic else {
-            return sketch;
-        };
-        match generic.parameters.len() {
-            length if length == count => sketch.parameters.copy_from_slice(&generic.parameters),
-            _ if !is_constructor => return sketch,
-            length if length == sketch.written.len() => {
-                sketch.parameters[sketch.written.clone()].copy_from_slice(&generic.parameters);
+        let mut sketch = erased();
+        let count = sketch.parameters.len();
+        let length = generic.as_ref().map(|it| it.parameters.len());
+        let shorter = length.filter(|&length| length < count);
+        sketch.written = written_parameters(program, method, count, shorter).unwrap_or(0..0);
+        if let Some(generic) = generic {
+            let aligned = if length == Some(count) {
+                0..count
+            } else {
+                sketch.written.clone()
+            };
+            if length == Some(aligned.len()) {
+                sketch.parameters[aligned].copy_from_slice(&generic.parameters);
             }
-            _ => {}
+            sketch.type_parameters = generic.type_parameters;
         }
-        sketch.type_parameters = generic.type_parameters;
-        sketch.result = generic.result;
         sketch
     }
 

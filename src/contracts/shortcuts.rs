@@ -21,7 +21,7 @@ impl<'p> Typing<'_, 'p> {
 
     /// Whether the value's type has a nullable type argument or element.
     pub(super) fn has_nullable_part(&mut self, value: Value) -> bool {
-        (self.has_written_types() || self.may_have_nullable_part(value))
+        (self.has_written_types() || self.may_have_nullable_part(self.cfg.uncast(value)))
             && self.type_of(value).has_nullable_part()
     }
 
@@ -47,9 +47,9 @@ impl<'p> Typing<'_, 'p> {
                 let index = usize::from(number).checked_sub(cfg.this().is_some().into());
                 let levels = &contracts.outline(cfg.method).parameters;
                 match index.and_then(|index| levels.get(index)) {
-                    Some(Level::Plain) => false,
+                    None | Some(Level::Plain) => false,
                     Some(Level::Compound | Level::OwnVariable) => is_declared(cfg.method),
-                    _ => true,
+                    Some(Level::OuterVariable) => true,
                 }
             }
             Op::GetField(_) | Op::GetStatic(_) => {

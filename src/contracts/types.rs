@@ -352,7 +352,12 @@ impl<'p> Contracts<'p> {
             provenance: declared.provenance,
             ..MethodContract::UNSPECIFIED
         };
-        for (index, &level) in outline.parameters.iter().enumerate() {
+        for index in 0..method.parameters().count() {
+            let level = outline
+                .parameters
+                .get(index)
+                .copied()
+                .unwrap_or(Level::Plain);
             let ty = substituted(declared.argument(index + 1), level, Some(index));
             contract.declare_argument(index + 1, ty.write);
         }

@@ -15,7 +15,7 @@ use super::outline::Level;
 use super::scope::Place;
 use super::types::{Bindings, Form, Resolver, Type};
 use super::{Contracts, Nullness, Scoped};
-use crate::classfile::{access, descriptor};
+use crate::classfile::{MemberRef, access, descriptor};
 use crate::ir::{ArrayType, Cfg, Element, Op, Value};
 use crate::program::{Class, Field, Method};
 use crate::stubs::{Annotated, AnnotatedType, TypeKind};
@@ -309,11 +309,8 @@ impl<'a, 'p> Typing<'a, 'p> {
     }
 
     pub(super) fn clones_array(&self, call: Value) -> bool {
-        let is_clone = self
-            .cfg
-            .member(call)
-            .is_some_and(|member| member.name == "clone" && member.class.starts_with('['));
-        is_clone && self.cfg.operands(call).len() == 1
+        let is_clone = |member: MemberRef| member.name == "clone" && member.class.starts_with('[');
+        self.cfg.operands(call).len() == 1 && self.cfg.member(call).is_some_and(is_clone)
     }
 
     fn owner(&self, index: u16) -> Option<&'p Class> {
