@@ -2,7 +2,7 @@
 
 use super::acquire::{Acquirer, Acquisition};
 use super::paths::{Found, Paths};
-use super::track::{Fates, Outcome, Track};
+use super::track::{Fates, Outcome, Tie, Track};
 use crate::checks::{Defect, Step};
 use crate::classfile::descriptor;
 use crate::ir::{Cfg, Op, Value};
@@ -93,7 +93,12 @@ fn borrowers<'p>(
 ) -> impl Iterator<Item = (Value, &'p str)> {
     const MOST_SHOWN: usize = 3;
     let (cfg, registers) = (acquirer.registers.cfg, acquirer.registers);
-    let holds = move |value: Value| track.holds(registers.name(value)).is_some();
+    let holds = move |value: Value| {
+        matches!(
+            track.tie(registers.name(value)),
+            Some(Tie::Same | Tie::Loose)
+        )
+    };
     let borrower = move |(call, _)| {
         let callee = acquirer.resources.callee(cfg, call)?;
         let mut arguments = cfg.operands(call).iter().skip((!callee.is_static()).into());

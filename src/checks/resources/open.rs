@@ -129,11 +129,14 @@ impl<'a, 'p> Open<'a, 'p> {
                 let result = operands.first().copied().or(constructed);
                 match result.and_then(|result| self.holds(track, result)) {
                     Some(Tie::Same) => Fates::RETURNED,
+                    Some(Tie::Child) => Fates::CHILD_RETURNED,
                     Some(_) => Fates::LOOSELY_RETURNED,
                     None => Fates::LEFT_OPEN,
                 }
             }
-            (Op::GetField(_), &[object]) if self.holds(track, object).is_some() => {
+            (Op::GetField(_), &[object])
+                if matches!(self.holds(track, object), Some(Tie::Same | Tie::Loose)) =>
+            {
                 let descriptor = cfg.member(inst).unwrap_or_default().descriptor;
                 if self.resources.closeable(descriptor).is_some() {
                     track.add(self.registers.name(inst), Tie::Loose);
@@ -176,9 +179,11 @@ impl<'a, 'p> Open<'a, 'p> {
                 fates |= only_if(closes, Fates::PARTLY_CLOSED);
                 continue;
             }
-            fates |= match tie == Tie::Same && usage.is_always(Fates::CLOSED) {
-                true => Fates::CLOSED,
-                false => only_if(closes, Fates::PARTLY_CLOSED) | (usage & Fates::KEPT),
+            fates |= match tie {
+                Tie::Same if usage.is_always(Fates::CLOSED) => Fates::CLOSED,
+                // Only an object that is built around a child is likely to look after its parent.
+                Tie::Child => only_if(self.registers.made_by(call) != call, usage & Fates::KEPT),
+                _ => only_if(closes, Fates::PARTLY_CLOSED) | (usage & Fates::KEPT),
             };
             if usage.contains(Fates::USED) && (tie == Tie::Same || self.is_owned_part(name)) {
                 fates |= Fates::USED;

@@ -18,6 +18,8 @@ pub enum Tie {
     Same,
     /// It may hold the resource, or be a part of it.
     Loose,
+    /// The resource can be had from it but outlives it, as a statement does its result set.
+    Child,
     /// Closing it closes the resource, as a statement does its result set.
     Parent,
 }
@@ -37,13 +39,16 @@ bitflags::bitflags! {
         const LEFT_OPEN = 1 << 5;
         /// On the way, it is used in a manner that needs it open.
         const USED = 1 << 6;
+        const CHILD_RETURNED = 1 << 7;
     }
 }
 
 impl Fates {
     pub const ANY_CLOSED: Self = Self::CLOSED.union(Self::PARTLY_CLOSED);
     pub const TAKEN: Self = Self::ANY_CLOSED.union(Self::KEPT);
-    pub const ANY_RETURNED: Self = Self::RETURNED.union(Self::LOOSELY_RETURNED);
+    pub const ANY_RETURNED: Self = Self::RETURNED
+        .union(Self::LOOSELY_RETURNED)
+        .union(Self::CHILD_RETURNED);
 
     pub fn is_always(self, fate: Self) -> bool {
         self - Self::USED == fate
@@ -51,9 +56,11 @@ impl Fates {
 
     /// How a call's result stands to an argument with these fates.
     pub fn tie(self) -> Option<Tie> {
-        let is_same = self.is_always(Self::RETURNED);
-        self.intersects(Self::ANY_RETURNED)
-            .then_some(if is_same { Tie::Same } else { Tie::Loose })
+        match self & Self::ANY_RETURNED {
+            _ if self.is_always(Self::RETURNED) => Some(Tie::Same),
+            Self::CHILD_RETURNED => Some(Tie::Child),
+            returned => (!returned.is_empty()).then_some(Tie::Loose),
+        }
     }
 }
 

@@ -223,8 +223,7 @@ impl<'p> Resources<'p> {
             false => self.assumed_usage(method, position),
         };
         let declared = self.declared(method);
-        let is_refused = position == 0 && declared.requires_open;
-        let fates = match declared.promise(position) {
+        let mut fates = match declared.promise(position) {
             None => inferred(),
             Some(Promise::Closes) => Fates::CLOSED,
             Some(Promise::Shares) => Fates::RETURNED | (inferred() & Fates::USED),
@@ -235,11 +234,26 @@ impl<'p> Resources<'p> {
                 _ => Fates::KEPT,
             },
         };
-        if is_refused {
-            fates | Fates::USED
-        } else {
-            fates
+        if position == 0 && declared.requires_open {
+            fates |= Fates::USED;
         }
+        if position == 0 && declared.is_closed_with_receiver && self.result_leads_back(method) {
+            fates |= Fates::CHILD_RETURNED;
+        }
+        fates
+    }
+
+    /// Whether the result of a method has a getter for its receiver, such as `getStatement()`.
+    fn result_leads_back(&self, method: Method<'p>) -> bool {
+        let result_of = |method: Method<'p>| {
+            let makes_closeable = self.signature(method).makes_closeable;
+            makes_closeable.then(|| self.closeable(descriptor::result(method.descriptor())))?
+        };
+        let types = result_of(method)
+            .into_iter()
+            .flat_map(|it| self.program.supertypes(it));
+        let mut results = types.flat_map(Class::methods).filter_map(result_of);
+        results.any(|parent| self.program.is_subtype(method.class, parent) == Some(true))
     }
 
     pub(super) fn inferred_usage(

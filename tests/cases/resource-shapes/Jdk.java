@@ -157,6 +157,27 @@ public class Jdk {
         writer.flush(); // expect: resource-closed
     }
 
+    ResultSet leadsBackToStatement(Connection connection) throws SQLException {
+        return query(connection.createStatement());
+    }
+
+    boolean closesOnlyTheChild(Connection connection) throws SQLException {
+        Statement statement = connection.createStatement(); // expect: resource-leak
+        try (ResultSet rows = query(statement)) {
+            return rows.next();
+        }
+    }
+
+    InputStream doesNotLeadBack(String path, ZipEntry entry) throws IOException {
+        return new ZipFile(path).getInputStream(entry); // expect: resource-leak
+    }
+
+    int drainsPipe(PipedOutputStream source) throws IOException {
+        InputStream sink = new PipedInputStream(source);
+        source.close();
+        return sink.read();
+    }
+
     String scannerAfterClose(Path path) throws IOException {
         Scanner scanner = new Scanner(path);
         scanner.close();
