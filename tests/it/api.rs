@@ -93,15 +93,9 @@ fn a_client_checks_the_same_against_inferred_stubs_as_against_the_library() {
         expected.iter().all(|line| line.starts_with("Client.bad")),
         "{expected:#?}"
     );
-    // Whether a class is closeable, and so who owns it, is read only from classes that are there.
-    let of_null: Vec<_> = expected
-        .iter()
-        .filter(|line| line.contains(" null-"))
-        .cloned()
-        .collect();
     assert_eq!(
         check(&[&client, &"--stubs", &stub]).summary(),
-        of_null,
+        expected,
         "{}",
         fs::read_to_string(&stub).unwrap()
     );
