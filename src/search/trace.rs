@@ -268,11 +268,10 @@ pub fn display_name(method: Method<'_>) -> &str {
 
 fn source_text(cfg: &Cfg, inst: Value, source: Source) -> String {
     let offset = cfg[inst].offset;
-    let it = cfg.describe(inst, offset);
-    let verb = if let Op::Invoke(..) = cfg[inst].op {
-        "return"
-    } else {
-        "be"
+    let is_call = matches!(cfg[inst].op, Op::Invoke(..));
+    let it = match cfg.member(inst) {
+        Some(member) => format!("`{}{}`", member.name, if is_call { "()" } else { "" }),
+        None => cfg.describe(inst, offset),
     };
     match source {
         Source::Constant => {
@@ -298,8 +297,8 @@ fn source_text(cfg: &Cfg, inst: Value, source: Source) -> String {
             }
             _ => "it has been found to be null".into(),
         },
-        Source::DeclaredParameter => format!("{it} is declared nullable"),
-        Source::Declared => format!("{it} is declared to {verb} null at times"),
+        Source::Declared if is_call => format!("the result of {it} is declared nullable"),
+        Source::DeclaredParameter | Source::Declared => format!("{it} is declared nullable"),
         Source::Documented => format!("{it} can return null"),
         Source::Parametric => format!("the type of {it} is a variable whose bound admits null"),
         Source::Absent => format!("{it} finds nothing, and returns null"),
