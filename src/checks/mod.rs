@@ -17,7 +17,7 @@ pub use init::FieldAssignment;
 use crate::contracts::{Contracts, Sites};
 use crate::infer::Visitor;
 use crate::ir::{Cfg, LiftError};
-use crate::options::Assertions;
+
 use crate::program::{Class, Method, Program};
 use crate::progress::Progress;
 use crate::rules::RuleSet;
@@ -29,8 +29,7 @@ pub struct Context<'p> {
     pub contracts: &'p Contracts<'p>,
     pub rules: RuleSet,
     pub strict: bool,
-    pub concurrent: bool,
-    pub assertions: Assertions,
+
     pub findings: &'p Findings,
     pub progress: &'p Progress,
 }

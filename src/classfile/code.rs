@@ -5,7 +5,7 @@ use super::{Attributes, ClassFile, Reader};
 #[derive(Clone, Copy)]
 pub struct Code<'a> {
     class: &'a ClassFile,
-    pub max_locals: u16,
+
     pub bytes: &'a [u8],
     /// The exception table and the attributes after it.
     tables: &'a [u8],
@@ -32,21 +32,20 @@ pub struct LocalVariable<'a> {
     pub start: u16,
     pub length: u16,
     pub name: &'a str,
-    pub descriptor: &'a str,
+
     pub slot: u16,
 }
 
 impl<'a> Code<'a> {
     pub(super) fn parse(class: &'a ClassFile, content: &'a [u8]) -> Option<Self> {
         let mut reader = Reader::new(content);
-        let [_max_stack, max_locals] = reader.u16s()?;
+        let [_max_stack, _max_locals] = reader.u16s()?;
         let length = reader.u32()?;
         let bytes = reader.bytes(length as usize)?;
         let tables = &content[reader.position()..];
         reader.table::<4>().map(drop)?;
         Some(Self {
             class,
-            max_locals,
             bytes,
             tables,
         })
@@ -93,13 +92,12 @@ impl<'a> Code<'a> {
     pub fn local_variables(&self) -> impl Iterator<Item = LocalVariable<'a>> + use<'a> {
         let class = self.class;
         self.rows("LocalVariableTable").filter_map(
-            move |[start, length, name, descriptor, slot]| {
-                let (name, descriptor) = (class.utf8(name)?, class.utf8(descriptor)?);
+            move |[start, length, name, _descriptor, slot]| {
+                let name = class.utf8(name)?;
                 Some(LocalVariable {
                     start,
                     length,
                     name,
-                    descriptor,
                     slot,
                 })
             },

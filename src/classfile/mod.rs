@@ -14,9 +14,9 @@ mod reader;
 
 pub use attributes::Attributes;
 pub use code::{Code, Handler, LocalVariable};
-pub use nesting::InnerClass;
+
 pub use origin::Language;
-pub use pool::{Constant, DynamicRef, MemberRef, MethodHandle, tag};
+pub use pool::{Constant, MemberRef, MethodHandle, tag};
 pub use reader::Reader;
 
 use attributes::{Present, Table};
@@ -147,10 +147,6 @@ impl ClassFile {
             return Err(ClassError::BadReference("the supertypes"));
         }
         Ok(())
-    }
-
-    pub fn size(&self) -> usize {
-        self.bytes.len()
     }
 
     /// The internal name, such as `java/util/Map$Entry`.

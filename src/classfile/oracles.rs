@@ -85,11 +85,7 @@ fn same_attributes(class: &str, ours: Attributes, theirs: &[AttributeInfo]) {
 
 fn same_code(class: &ClassFile, ours: Code, theirs: &CodeData) {
     let name = class.name();
-    assert_eq!(
-        (ours.bytes, ours.max_locals),
-        (theirs.code, theirs.max_locals),
-        "{name}"
-    );
+    assert_eq!(ours.bytes, theirs.code, "{name}");
     let handlers = ours
         .handlers()
         .map(|it| (it.start, it.end, it.target, class.class_name(it.catch_type)));

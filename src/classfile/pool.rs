@@ -156,7 +156,7 @@ pub struct MethodHandle {
 impl MethodHandle {
     pub const INVOKE_VIRTUAL: u8 = 5;
     pub const INVOKE_STATIC: u8 = 6;
-    pub const INVOKE_SPECIAL: u8 = 7;
+
     pub const NEW_INVOKE_SPECIAL: u8 = 8;
     pub const INVOKE_INTERFACE: u8 = 9;
 }

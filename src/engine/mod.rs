@@ -72,8 +72,7 @@ pub fn check(request: &Request) -> Result<Outcome, String> {
         contracts: &contracts,
         rules: request.rules,
         strict: request.strict,
-        concurrent: request.concurrent,
-        assertions: request.assertions,
+
         findings: &findings,
         progress: &request.progress,
     };

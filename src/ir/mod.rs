@@ -126,8 +126,7 @@ pub struct Cfg<'p> {
     predecessors: Vec<u32>,
     parameter_count: u32,
     pub(crate) has_loops: bool,
-    /// Whether `Op::Read` markers are present. They always are if the method is irregular.
-    pub(crate) marks_reads: bool,
+
     /// Some operand may be `Undefined` or of the wrong kind, which the JVM's verifier rejects.
     pub(crate) is_irregular: bool,
     /// A compiler or tool wrote the whole method.

@@ -68,7 +68,7 @@ pub enum Op {
         slot: u16,
         kind: Kind,
     },
-    /// Marks that the operand is read from a local; present only if `Cfg::marks_reads`.
+    /// Marks that the operand is read from a local; present only on request, or in an irregular method.
     Read {
         slot: u16,
         kind: Kind,

@@ -53,7 +53,7 @@ impl<'a, 'p> Path<'a, 'p> {
                 parameters.get(usize::from(*argument)),
                 self.evaluate(map, start, &parameters),
             ) {
-                self.facts.set(Key::HasKey(map, key), Term::constant(1));
+                self.facts.set(Key::Contains(map, key), Term::constant(1));
             }
         }
         Ok(())

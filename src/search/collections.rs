@@ -77,7 +77,7 @@ impl Path<'_, '_> {
                 return Ok(Some(self.has_key(collection, key)));
             }
             (CollectionCall::Get | CollectionCall::Remove, Some(&key)) => self
-                .known_truth(Key::HasKey(collection, key))
+                .known_truth(Key::Contains(collection, key))
                 .or(self.known_truth(size).filter(|has_any| !has_any)),
             (CollectionCall::Peek | CollectionCall::Poll, _) => self.known_truth(size),
             _ => None,
@@ -111,18 +111,18 @@ impl Path<'_, '_> {
                 self.facts.set(Key::Size(collection), size);
                 if kind == CollectionCall::Put {
                     self.facts
-                        .set(Key::HasKey(collection, key), Term::constant(1));
+                        .set(Key::Contains(collection, key), Term::constant(1));
                 }
             }
             (CollectionCall::Remove, Some(&key)) => {
-                self.facts.set(Key::HasKey(collection, key), Term::ZERO)
+                self.facts.set(Key::Contains(collection, key), Term::ZERO)
             }
             (CollectionCall::Next, _) if receiver != collection => {
                 // From here on, `hasNext` no longer says whether the collection is empty.
                 self.facts.set(Key::Length(receiver), Term::constant(1));
                 if has_keys {
                     self.facts
-                        .set(Key::HasKey(collection, result), Term::constant(1));
+                        .set(Key::Contains(collection, result), Term::constant(1));
                 }
             }
             _ => {}

@@ -61,9 +61,8 @@ impl<'p, G: Goal<'p>> Search<'_, '_, 'p, G> {
                 arguments,
             }));
         };
-        if !(is_result_wanted && call.inferred_result() == Returns::Nullable)
-            && !self.path.hands_over_null(call, &arguments)
-        {
+        let gives_null = is_result_wanted && call.inferred_result() == Returns::Nullable;
+        if !gives_null && !self.path.hands_over_null(call, &arguments) {
             return Ok(None);
         }
         let is_placeholder = |node: Node| {

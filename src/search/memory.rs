@@ -258,7 +258,7 @@ impl<'p> Path<'_, 'p> {
                         is_library && arguments.first() == Some(&object)
                     }
             }
-            Key::Size(object) | Key::HasKey(object, _) => {
+            Key::Size(object) | Key::Contains(object, _) => {
                 is_strict
                     || if facts.truth(known) == Some(false) {
                         !is_library || runs_lambda || arguments.contains(&object)
@@ -320,7 +320,7 @@ impl<'p> Path<'_, 'p> {
     /// Whether a map is known to have a key: a flag that is true if it has.
     pub fn has_key(&mut self, map: Term, key: Term) -> Term {
         let (origin, depth) = (self.origin_of([map, key]), self.depth());
-        self.facts.remember(Key::HasKey(map, key), |facts| {
+        self.facts.remember(Key::Contains(map, key), |facts| {
             facts.fresh(0, 1, origin, depth)
         })
     }

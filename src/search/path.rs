@@ -4,7 +4,7 @@ use super::body::Body;
 use super::decisions::{Decision, Origin};
 use super::facts::{Checkpoint, Facts, Feasible, Shape, Term, UNBOUNDED};
 use crate::infer::Knowledge;
-use crate::ir::{BlockId, Cfg, EdgeKind, Kind, Value};
+use crate::ir::{Cfg, EdgeKind, Kind, Value};
 use std::rc::Rc;
 
 pub(super) struct Frame<'p> {

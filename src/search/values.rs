@@ -105,11 +105,18 @@ impl<'p> Path<'_, 'p> {
             Op::Lambda(_) => self.object(Shape::Lambda(self.frame, inst), Origin::FIXED),
             Op::ArrayLength => self.count(Key::Length(first), origin),
             Op::ArrayLoad(_) => self.load_element(view, inst, first, second),
-            Op::ArrayStore(_) => return Ok(self.store_element(first, second, third)),
+            Op::ArrayStore(_) => {
+                self.store_element(first, second, third);
+                Term::ZERO
+            }
             Op::GetField(index) | Op::GetStatic(index) => self.read_field(view, inst, index, first),
-            Op::PutField(index) => return Ok(self.write_field(view, inst, index, first, second)),
+            Op::PutField(index) => {
+                self.write_field(view, inst, index, first, second);
+                Term::ZERO
+            }
             Op::PutStatic(index) => {
-                return Ok(self.write_field(view, inst, index, Term::ZERO, first));
+                self.write_field(view, inst, index, Term::ZERO, first);
+                Term::ZERO
             }
             Op::InstanceOf(class) => self.instance_of(view, first, class)?,
             Op::TypeSwitch(_) => {

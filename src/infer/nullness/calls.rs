@@ -183,9 +183,9 @@ impl<'a, 'p> NullFlow<'_, 'a, 'p> {
                     return Flow::Stops;
                 }
                 (Effect::Argument(number), []) => {
-                    *result = operands.get(usize::from(number)).map_or(*result, |&value| {
-                        self.get(state, value) | Maybe::OBJECT - Maybe::NON_NULL
-                    })
+                    *result = operands
+                        .get(usize::from(number))
+                        .map_or(*result, |&value| self.get(state, value) | Maybe::UNUSED)
                 }
                 (Effect::NonNull | Effect::True, []) => *result = Maybe::OBJECT,
                 (Effect::False, []) => *result = Maybe::ZERO,

@@ -25,7 +25,7 @@ bitflags::bitflags! {
 }
 
 impl Maybe {
-    const UNUSED: Self = Self::UNDEREFERENCED.union(Self::UNREQUIRED);
+    pub const UNUSED: Self = Self::UNDEREFERENCED.union(Self::UNREQUIRED);
     pub const EVIDENCE: Self = Self::SUSPECT.union(Self::RARE).union(Self::PARAMETRIC);
     pub const OBJECT: Self = Self::NON_NULL.union(Self::UNUSED);
     pub const ZERO: Self = Self::NULL.union(Self::UNUSED);

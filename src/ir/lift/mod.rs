@@ -201,7 +201,7 @@ impl<'p, 's> Lifter<'p, 's> {
             predecessors: Vec::new(),
             parameter_count: 0,
             has_loops: false,
-            marks_reads: mode.marks_reads,
+
             is_irregular: mode.is_irregular,
             is_generated: false,
             unreachable: skeleton.unreachable(code.bytes.len()),
