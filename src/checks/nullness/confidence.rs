@@ -51,11 +51,13 @@ fn can_be_given_null(view: &View, parameter: Value) -> bool {
             .contains(parameter.index())
 }
 
+/// `is_certain` says that the value is null on every path to its use.
 pub(super) fn is_credible(
     view: &View,
     path: &Path,
     evidence: &Evidence,
     violation: &Violation,
+    is_certain: bool,
 ) -> bool {
     let is_open = is_open(view);
     let is_free = |decision: &Decision| {
@@ -91,8 +93,10 @@ pub(super) fn is_credible(
         ) => true,
         (Source::NeverAssigned, _) => !is_named_in_a_string(view, evidence),
         (Source::Documented, 0) => arriving + arising <= 2,
-        _ if arriving > 0 => false,
         (_, 0) if evidence.follows_test && is_left_to_callee(view, violation) => false,
+        // Either it fails or it is dead code, whatever decides the way there.
+        (_, 0) if is_certain => true,
+        _ if arriving > 0 => false,
         (Source::Test, 0)
             if view
                 .cfg

@@ -164,7 +164,14 @@ impl<'p> Goal<'p> for Failures<'_, '_, 'p> {
                 .any(|(cfg, inst)| swallows_null_pointer(cfg, inst));
         if is_harmless
             || is_handled
-            || !(self.cx.strict || confidence::is_credible(self.view, path, &evidence, violation))
+            || !(self.cx.strict
+                || confidence::is_credible(
+                    self.view,
+                    path,
+                    &evidence,
+                    violation,
+                    self.open[candidate].is_certain,
+                ))
         {
             return Verdict::Continue;
         }

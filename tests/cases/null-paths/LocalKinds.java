@@ -293,6 +293,14 @@ public class LocalKinds {
         return cells[index].length(); // expect: null-dereference
     }
 
+        // The list is never made, so it does not matter which items there are.
+    public void neverMade() {
+        List<Item> dear = null;
+        for (Item item : items) {
+            if (item.price > level) dear.add(item); // expect: null-dereference
+        }
+    }
+
     // One null, one finding.
     public int twoUses(String text, boolean upper) {
         if (text == null) level++;
