@@ -1,16 +1,20 @@
 """Installs the tools that are compared, and gives the command of each for a workload."""
 
 import functools
+import json
 import os
 import shutil
 import subprocess
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 from measure import Command
 from workloads import ROOT, WORK, Workload, fetch
 
 INSPEQUTE_VERSION = "1.2.3"
+
+Finding = dict[str, Any]
 
 # SpotBugs' detectors of null, uninitialized reads and leaks, with the passes that feed them.
 COMPARABLE_DETECTORS = (
@@ -63,6 +67,16 @@ def joined(paths: tuple[Path, ...] | list[Path]) -> str:
 def jarvet(workload: Workload) -> Command:
     classpath = ["--classpath", joined(workload.classpath)] if workload.classpath else []
     return [jarvet_binary(), "check", "--fail-on=never", workload.jar, *classpath]
+
+
+def findings(binary: Path, jar: Path, *options: str) -> list[Finding]:
+    """Stops on an incomplete run, whose findings would be too few."""
+    command: Command = [binary, "check", "--fail-on=never", "--format=json", *options, jar]
+    done = subprocess.run(command, capture_output=True, text=True, check=False)
+    if done.returncode:
+        raise SystemExit(f"{done.stderr}{binary}: exit status {done.returncode} on {jar.name}")
+    found: list[Finding] = json.loads(done.stdout)["findings"]
+    return found
 
 
 def unzip(workload: Workload) -> Command:
