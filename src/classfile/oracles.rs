@@ -55,7 +55,11 @@ fn cafebabe_agrees_on_members_and_instructions() {
                 other.descriptor.to_string(),
                 "{name}"
             );
-            assert_eq!(field.access, other.access_flags.bits(), "{name}");
+            assert_eq!(
+                field.access,
+                flags(other.access_flags.bits(), &other.attributes),
+                "{name}"
+            );
             same_attributes(name, ours.member_attributes(field), &other.attributes);
         }
         assert_eq!(ours.methods.len(), theirs.methods.len(), "{name}");
@@ -66,7 +70,11 @@ fn cafebabe_agrees_on_members_and_instructions() {
                 other.descriptor.to_string(),
                 "{name}"
             );
-            assert_eq!(method.access, other.access_flags.bits(), "{name}");
+            assert_eq!(
+                method.access,
+                flags(other.access_flags.bits(), &other.attributes),
+                "{name}"
+            );
             same_attributes(name, ours.member_attributes(method), &other.attributes);
             for attribute in &other.attributes {
                 if let AttributeData::Code(code) = &attribute.data {
@@ -76,6 +84,17 @@ fn cafebabe_agrees_on_members_and_instructions() {
         }
         true
     });
+}
+
+/// The reader folds the old `Synthetic` attribute into the flags.
+fn flags(written: u16, attributes: &[AttributeInfo]) -> u16 {
+    let is_synthetic = attributes.iter().any(|it| it.name == "Synthetic");
+    written
+        | if is_synthetic {
+            super::access::SYNTHETIC
+        } else {
+            0
+        }
 }
 
 fn same_attributes(class: &str, ours: Attributes, theirs: &[AttributeInfo]) {

@@ -35,9 +35,9 @@ pub fn is_sure_to_succeed(cfg: &Cfg, call: Value) -> bool {
         ("getProperty", &[key]) => {
             literal(cfg, key).is_some_and(is_standard_property) || made_by(key).starts_with("next")
         }
-        // The key comes from the table's own names.
-        ("getProperty" | "getValue" | "getHeaderField", &[_, key]) => {
-            made_by(key).starts_with("next")
+        // The key comes from the table's own names, or the method asks the table for its keys.
+        ("getProperty" | "getValue" | "getHeaderField", &[table, key]) => {
+            made_by(key).starts_with("next") || is_asked_for_keys(cfg, table)
         }
         // A resource with a fixed name is shipped with the code.
         (
@@ -55,6 +55,20 @@ pub fn is_sure_to_succeed(cfg: &Cfg, call: Value) -> bool {
         }
         _ => false,
     }
+}
+
+fn is_asked_for_keys(cfg: &Cfg, table: Value) -> bool {
+    let is_same = |&other: &Value| {
+        other == table
+            || (matches!(cfg[other].op, Op::GetField(_) | Op::GetStatic(_))
+                && cfg[other].op == cfg[table].op)
+    };
+    cfg.insts().any(|(call, _)| {
+        cfg.operands(call).first().is_some_and(is_same)
+            && cfg
+                .member(call)
+                .is_some_and(|member| member.name == "containsKey")
+    })
 }
 
 fn is_standard_property(name: &str) -> bool {

@@ -38,6 +38,8 @@ bitflags::bitflags! {
         const NULL_ONLY_FROM_ARGUMENTS = 1 << 8;
         /// There is evidence against one of the constraints in its body.
         const DOUBTFUL = 1 << 9;
+        /// Equal calls may give different results although it changes nothing, as when it reads files.
+        const MAY_VARY = 1 << 10;
     }
 }
 
@@ -45,7 +47,8 @@ impl Traits {
     /// What a caller takes over from its callees.
     pub const EFFECTS: Self = Self::IMPURE
         .union(Self::RUNS_UNKNOWN_CODE)
-        .union(Self::MAY_THROW);
+        .union(Self::MAY_THROW)
+        .union(Self::MAY_VARY);
 }
 
 /// A set of the first 32 arguments.

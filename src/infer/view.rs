@@ -138,10 +138,10 @@ impl<'a, 'p: 'a> Call<'a, 'p> {
         } else {
             Traits::EFFECTS
         };
-        if self.contract.purity == Purity::Unknown {
-            inferred
-        } else {
-            inferred & Traits::MAY_THROW
+        match self.contract.purity {
+            Purity::Unknown => inferred,
+            Purity::SideEffectFree => (inferred & Traits::MAY_THROW) | Traits::MAY_VARY,
+            Purity::Pure => inferred & Traits::MAY_THROW,
         }
     }
 

@@ -97,7 +97,9 @@ impl<'p> Path<'_, 'p> {
     ) -> Term {
         let is_shared = self.knowledge.settings.concurrent && !info.is_stable;
         if let Some(known) = self.facts.get(key).filter(|&known| {
-            !is_shared || (declared == Nullness::Monotonic && self.truth(known) == Some(true))
+            !is_shared
+                || self.facts.is_suspect(known)
+                || (declared == Nullness::Monotonic && self.truth(known) == Some(true))
         }) {
             return known;
         }

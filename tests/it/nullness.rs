@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use crate::support::cases::Suite;
 use crate::support::class::{Class, Code};
 use crate::support::java::annotations;
 use crate::support::{Javac, Jdk, Report, check, scratch, write};
@@ -97,6 +98,15 @@ fn concurrent_trusts_no_second_read_of_a_field() {
 }
 
 #[test]
+fn concurrent_keeps_what_is_found_without_it() {
+    let cases = Suite::compile("null-local", Javac::jdk17()).classes_with_proofs;
+    let concurrent = check(&[&cases, &"--concurrent"]).summary();
+    let mut lost = check(&[&cases]).summary();
+    lost.retain(|finding| !concurrent.contains(finding));
+    assert_eq!(lost, [""; 0]);
+}
+
+#[test]
 fn a_disabled_assertion_proves_nothing() {
     assert_eq!(in_mode(&["--assertions", "disabled"]), ["asserted"]);
 }
@@ -189,8 +199,7 @@ fn a_missing_class_is_counted_and_is_no_evidence() {
 
 #[test]
 fn another_jdk_gives_the_same_findings_as_the_model() {
-    let cases =
-        crate::support::cases::Suite::compile("null-local", Javac::jdk17()).classes_with_proofs;
+    let cases = Suite::compile("null-local", Javac::jdk17()).classes_with_proofs;
     let expected = check(&[&cases]).summary();
     for jdk in [Jdk::V17, Jdk::V25] {
         assert_eq!(check(&[&cases, &"--jdk", &jdk.home()]).summary(), expected);

@@ -245,8 +245,18 @@ fn is_null_result_credible(view: &View, evidence: &Evidence, is_open: bool) -> b
         .iter()
         .filter(|decision| !decision.origin.contains(Origin::INPUT));
 
+    // Whoever looks up a fixed name knows that it is there.
+    let names_an_entry = view
+        .cfg
+        .operands(evidence.root_inst)
+        .iter()
+        .any(|&argument| {
+            matches!(view.cfg[argument].op, Op::Constant(_))
+                && view.cfg[argument].kind == Kind::Reference
+        });
     match (rigid.next(), rigid.next()) {
         _ if !is_open || evidence.depth > 2 => false,
+        (Some(_), _) if names_an_entry && tested < OVERWHELMING * trusted => false,
         (None, _) => is_doubted && choices.len() <= 3 && is_unconditional,
         // A search for what the caller names.
         (Some(only), None) if only.kind == DecisionKind::LoopExit && choices.len() > 1 => {

@@ -175,8 +175,9 @@ impl<'p> Api<'p> {
             && summary.returns != Returns::Never
         {
             // A result that is never null is often a new object, and so not the same each time.
-            let is_repeatable =
-                method.result_kind() != Kind::Void && contract.result != Nullness::NonNull;
+            let is_repeatable = method.result_kind() != Kind::Void
+                && contract.result != Nullness::NonNull
+                && !summary.has(Traits::MAY_VARY);
             contract.purity = if is_repeatable {
                 Purity::Pure
             } else {

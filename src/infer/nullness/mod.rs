@@ -13,6 +13,7 @@ pub use state::{Maybe, State};
 use super::FieldFact;
 use super::constraints::{Constraint, constraints};
 use super::view::{Call, Demand, View};
+use crate::contracts::Nullness;
 use crate::dataflow::{Analysis, Boundary, Flow};
 use crate::ir::{Cfg, Edge, Element, Kind, Op, Tags, Value};
 use paths::{Paths, field_value};
@@ -203,6 +204,23 @@ impl<'v, 'a, 'p> NullFlow<'v, 'a, 'p> {
         Some(state.paths[path].maybe)
     }
 
+    #[inline]
+    fn read_field(&self, inst: Value, index: u16, state: &mut State) -> Maybe {
+        let info = self.view.field(index);
+        let is_shared = || {
+            self.view.knowledge.settings.concurrent
+                && !info.is_stable
+                && info.contract.nullness != Nullness::Monotonic
+        };
+        match self.read_path(inst, state) {
+            // Another thread can undo a proof, but cannot be counted on to mend a null.
+            Some(known) if is_shared() => {
+                field_value(self.view, inst, info).in_light_of(known | Maybe::RARE)
+            }
+            known => known.unwrap_or_else(|| field_value(self.view, inst, info)),
+        }
+    }
+
     fn write_field(&self, inst: Value, index: u16, state: &mut State) {
         let Some(&stored) = self
             .view
@@ -325,9 +343,7 @@ impl Analysis for NullFlow<'_, '_, '_> {
             _ if self.satisfy_constraints(inst, state) == Flow::Stops => return Flow::Stops,
             Op::Invoke(..) => return self.apply_call(inst, state),
             Op::Lambda(_) => Maybe::OBJECT,
-            Op::GetField(index) | Op::GetStatic(index) => self
-                .read_path(inst, state)
-                .unwrap_or_else(|| field_value(self.view, inst, self.view.field(index))),
+            Op::GetField(index) | Op::GetStatic(index) => self.read_field(inst, index, state),
             Op::PutField(index) | Op::PutStatic(index) => {
                 self.write_field(inst, index, state);
                 return Flow::Continues;

@@ -116,10 +116,8 @@ impl<'a, 'p> Paths<'a, 'p> {
     #[inline]
     pub fn add_field_access(&mut self, view: &View<'a, 'p>, inst: Value, index: u16) {
         let info = view.field(index);
-        let is_shared = view.knowledge.settings.concurrent
-            && !info.is_stable
-            && info.contract.nullness != Nullness::Monotonic;
-        if !info.is_reference || info.field.is_none() || info.is_constant || is_shared {
+
+        if !info.is_reference || info.field.is_none() || info.is_constant {
             return;
         }
         let base = match view.cfg[inst].op {

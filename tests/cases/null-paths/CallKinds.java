@@ -155,6 +155,11 @@ public class CallKinds {
         return shelf.has(prefix) ? shelf.find(prefix).length() : 0;
     }
 
+        // The author knows what is on the shelf.
+    public int searchedByFixedName(Shelf given) {
+        return given.find("Index").length();
+    }
+
     public int topOfGiven(Shelf given) {
         return given.top().length(); // expect: null-dereference
     }

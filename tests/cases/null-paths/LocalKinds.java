@@ -235,6 +235,10 @@ public class LocalKinds {
         return total;
     }
 
+        public int settingIfPresent(Properties settings) {
+        return settings.containsKey("port") ? settings.getProperty("port").length() : 0;
+    }
+
     public boolean makeParent(String path) {
         return new File(path).getParentFile().mkdirs(); // expect: null-dereference
     }
