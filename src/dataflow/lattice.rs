@@ -126,7 +126,12 @@ impl<K: Copy + Ord, V: Copy> Agreed<K, V> {
 impl<K: Copy + Ord, V: Copy + PartialEq> Lattice for Agreed<K, V> {
     fn join(&mut self, other: &Self) -> bool {
         let before = self.0.len();
-        self.retain(|key, value| other.get(key) == Some(value));
+        let mut theirs = other.iter().peekable();
+        self.retain(|key, value| {
+            while theirs.next_if(|&(other, _)| other < key).is_some() {}
+            theirs.peek() == Some(&(key, value))
+        });
+
         self.0.len() != before
     }
 }

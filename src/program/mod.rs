@@ -33,6 +33,8 @@ pub struct Program {
     module_infos: HashMap<usize, ClassId>,
     /// The checked classes that directly extend or implement each class.
     children: HashMap<ClassId, Vec<ClassId>>,
+    /// The checked classes, in the order of their packages.
+    by_package: OnceLock<Vec<ClassId>>,
     unreadable: Mutex<Vec<(ClassId, String)>>,
 }
 
@@ -60,6 +62,7 @@ impl Program {
             shadowed: Vec::new(),
             module_infos: HashMap::default(),
             children: HashMap::default(),
+            by_package: OnceLock::new(),
             unreadable: Mutex::default(),
         };
         let entries = program.sources.len() as u32;
@@ -238,6 +241,17 @@ impl Program {
 
     pub fn checked_classes(&self) -> impl ExactSizeIterator<Item = &Class> + Clone {
         self.checked.iter().map(|&id| self.class(id))
+    }
+
+    pub fn checked_classes_in(&self, package: &str) -> impl Iterator<Item = &Class> {
+        let sorted = self.by_package.get_or_init(|| {
+            let mut sorted = self.checked.clone();
+            sorted.sort_by_cached_key(|&id| self.class(id).package());
+            sorted
+        });
+        let start = sorted.partition_point(|&id| self.class(id).package() < package);
+        let count = sorted[start..].partition_point(|&id| self.class(id).package() == package);
+        sorted[start..][..count].iter().map(|&id| self.class(id))
     }
 
     pub fn par_checked_classes(&self) -> impl IndexedParallelIterator<Item = &Class> {

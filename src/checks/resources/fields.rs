@@ -43,11 +43,13 @@ impl<'p> Resources<'p> {
         if leaves_package && class.has(access::PUBLIC) && closers.is_none() {
             return true;
         }
-        let others = (self.program.checked_classes()).filter(|other| {
-            other.id != class.id && (leaves_package || other.package() == class.package())
-        });
+        let neighbours = self.program.checked_classes_in(class.package());
+        let strangers = leaves_package.then(|| self.program.checked_classes());
+        let strangers =
+            (strangers.into_iter().flatten()).filter(|it| it.package() != class.package());
         let mut readers = std::iter::once(class)
-            .chain(others)
+            .chain(neighbours.filter(|it| it.id != class.id))
+            .chain(strangers)
             .flat_map(|it| self.readers(field, it));
         readers.any(|reader| {
             let fates = self.fates_of_reads(field, reader, depth);

@@ -13,7 +13,7 @@ use std::rc::Rc;
 
 /// Past these limits a call is not followed, which hides findings and never makes one.
 const DEEPEST_CALL: usize = 12;
-const MOST_INSTRUCTIONS: usize = 20_000;
+const MOST_INSTRUCTIONS: usize = 4_000;
 
 pub struct Execution<'p> {
     pub program: &'p Program,
