@@ -1,8 +1,9 @@
-//! JDK methods that return null in ordinary use, except for certain arguments. A stub cannot say
-//! which, because that depends on where the argument came from.
+//! JDK methods that return null or throw in ordinary use, except for certain arguments. A stub cannot
+//! say which, because that depends on where the argument came from.
 
 use crate::classfile::{Constant, access};
 use crate::ir::{Cfg, Op, Value};
+use crate::program::{Method, Program};
 
 /// The system properties that `System.getProperties` documents as always present.
 const STANDARD_PROPERTIES: [&str; 7] = [
@@ -25,6 +26,37 @@ const OPTIONAL_PROPERTY_FAMILIES: [&str; 8] = [
     "user.region",
 ];
 
+/// The digests and character sets that every Java platform must have.
+const REQUIRED_DIGESTS: [&str; 4] = ["MD5", "SHA-1", "SHA1", "SHA-256"];
+const REQUIRED_CHARSETS: [&str; 7] = [
+    "UTF-8",
+    "UTF8",
+    "US-ASCII",
+    "ISO-8859-1",
+    "UTF-16",
+    "UTF-16BE",
+    "UTF-16LE",
+];
+
+/// Whether a call that declares a checked exception is specified not to throw it here.
+pub fn is_sure_not_to_throw(program: &Program, cfg: &Cfg, call: Value, callee: Method) -> bool {
+    let operands = cfg.operands(call);
+    let ends_in_one_of = |names: &[&str]| {
+        let last = operands.last().and_then(|&it| literal(cfg, it));
+        last.is_some_and(|last| names.iter().any(|name| name.eq_ignore_ascii_case(last)))
+    };
+    match (callee.class.name(), callee.name()) {
+        ("java/lang/Object", "clone") => program.inherits(cfg.class(), "java/lang/Cloneable"),
+        ("java/security/MessageDigest", "getInstance") => ends_in_one_of(&REQUIRED_DIGESTS),
+        _ => {
+            callee
+                .declared_exceptions()
+                .eq(["java/io/UnsupportedEncodingException"])
+                && ends_in_one_of(&REQUIRED_CHARSETS)
+        }
+    }
+}
+
 /// Whether a call that is documented to return null has arguments for which it hardly ever does.
 pub fn is_sure_to_succeed(cfg: &Cfg, call: Value) -> bool {
     let (Some(member), operands) = (cfg.member(call), cfg.operands(call)) else {
@@ -37,7 +69,17 @@ pub fn is_sure_to_succeed(cfg: &Cfg, call: Value) -> bool {
         }
         // The key comes from the table's own names, or the method asks the table for its keys.
         ("getProperty" | "getValue" | "getHeaderField", &[table, key]) => {
-            made_by(key).starts_with("next") || is_asked_for_keys(cfg, table)
+            let is_converted = matches!(made_by(key), "toString" | "valueOf");
+            let source = cfg
+                .operands(cfg.uncast(key))
+                .first()
+                .filter(|_| is_converted);
+            made_by(*source.unwrap_or(&key)).starts_with("next")
+                || is_asked(cfg, table, &["containsKey"])
+        }
+        // The position tells of a failure too.
+        ("parse" | "parseObject", &[_, _, position]) => {
+            is_asked(cfg, position, &["getErrorIndex", "getIndex"])
         }
         // A resource with a fixed name is shipped with the code.
         (
@@ -57,17 +99,17 @@ pub fn is_sure_to_succeed(cfg: &Cfg, call: Value) -> bool {
     }
 }
 
-fn is_asked_for_keys(cfg: &Cfg, table: Value) -> bool {
+fn is_asked(cfg: &Cfg, object: Value, questions: &[&str]) -> bool {
     let is_same = |&other: &Value| {
-        other == table
+        other == object
             || (matches!(cfg[other].op, Op::GetField(_) | Op::GetStatic(_))
-                && cfg[other].op == cfg[table].op)
+                && cfg[other].op == cfg[object].op)
     };
     cfg.insts().any(|(call, _)| {
         cfg.operands(call).first().is_some_and(is_same)
             && cfg
                 .member(call)
-                .is_some_and(|member| member.name == "containsKey")
+                .is_some_and(|member| questions.contains(&member.name))
     })
 }
 

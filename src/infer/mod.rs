@@ -5,7 +5,7 @@ pub mod constraints;
 pub mod graph;
 mod guards;
 mod initializers;
-mod jdk;
+pub mod jdk;
 pub mod modelled;
 pub mod nullness;
 pub mod schedule;

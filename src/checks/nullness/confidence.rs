@@ -14,7 +14,7 @@ use crate::infer::constraints::{Constraint, Slot};
 use crate::infer::graph::Callee;
 use crate::infer::nullness::NullFlow;
 use crate::infer::view::{Demand, View};
-use crate::ir::{Kind, Op, Value};
+use crate::ir::{Dispatch, Kind, Op, Value};
 use crate::program::Class;
 use crate::search::{Decision, DecisionKind, Evidence, Origin, Path, Source, Violation};
 use std::sync::atomic::Ordering::Relaxed;
@@ -86,6 +86,8 @@ pub(super) fn is_credible(
     });
     match (evidence.source, evidence.depth) {
         _ if !is_callee_sure => false,
+        _ if !is_certain && is_shown_to_missing_code(view, path, violation) => false,
+
         (Source::Declared, 0) if is_tested_by_host(view, evidence.root_inst) => false,
         (
             Source::Declared | Source::DeclaredParameter | Source::Parametric | Source::Unproven,
@@ -97,6 +99,8 @@ pub(super) fn is_credible(
         // Either it fails or it is dead code, whatever decides the way there.
         (_, 0) if is_certain => true,
         _ if arriving > 0 => false,
+        (source, _) if source != Source::Test && is_validated(view, path, violation) => false,
+
         (Source::Test, 0)
             if view
                 .cfg
@@ -131,10 +135,35 @@ pub(super) fn is_credible(
                 && arising <= usize::from(view.cfg[evidence.root_inst].kind == Kind::Void)
         }
         _ => {
-            !is_asked_first(view, path, evidence.root_inst)
+            // Deserialization reads what the class's own writer wrote.
+            !matches!(view.cfg.method.name(), "readObject" | "readExternal")
+                && !is_asked_first(view, path, evidence.root_inst)
                 && is_null_result_credible(view, evidence, is_open)
         }
     }
+}
+
+/// Whether the value has been through a static predicate of a missing class, such as `isEmpty`.
+fn is_shown_to_missing_code(view: &View, path: &Path, violation: &Violation) -> bool {
+    let cfg = view.cfg;
+    let mut earlier = cfg.insts().take(violation.root_inst.index());
+    earlier.any(|(call, inst)| {
+        matches!(inst.op, Op::Invoke(Dispatch::Static, _))
+            && inst.kind == Kind::Int
+            && (cfg.operands(call).iter()).any(|&it| path.root_term(it) == violation.term)
+            && view.call(call).is_none_or(|it| it.callee.method.is_none())
+    })
+}
+
+/// Whether the callee answers this null with an exception of its own. Its callers tend to rely on
+/// an invariant, and on that exception if the invariant breaks.
+fn is_validated(view: &View, path: &Path, violation: &Violation) -> bool {
+    let mut arguments = view.cfg.operands(violation.root_inst).iter().enumerate();
+    view.call(violation.root_inst).is_some_and(|call| {
+        arguments.any(|(position, &argument)| {
+            path.root_term(argument) == violation.term && call.summary.rejects.contains(position)
+        })
+    })
 }
 
 /// Whether a lambda reads a final field that was tested for null before the lambda was made.
@@ -293,8 +322,19 @@ fn is_asked_first(view: &View, path: &Path, call: Value) -> bool {
         .flat_map(|(test, _)| cfg.operands(test))
         .map(|&tested| cfg.uncast(tested))
         .filter(|&tested| matches!(cfg[tested].op, Op::Invoke(..)));
+    // `if (get(key) == null) { put(key); get(key); }`
+    let is_mended_since = |question: Value| {
+        let mut between = cfg.insts().take(call.index()).skip(question.index() + 1);
+        cfg[question].op == cfg[call].op
+            && between.any(|(other, inst)| {
+                matches!(inst.op, Op::Invoke(..))
+                    && objects(other)
+                        .next()
+                        .is_some_and(|it| objects(call).next() == Some(it))
+            })
+    };
     questions.any(|question| {
-        path.is_opaque_answer(question)
+        (path.is_opaque_answer(question) || is_mended_since(question))
             && objects(question).any(|asked| objects(call).any(|passed| passed == asked))
     })
 }
@@ -312,10 +352,10 @@ fn is_named_in_a_string(view: &View, evidence: &Evidence) -> bool {
     let is_reflective = |class: &Class| {
         (1..class.pool_len()).any(|index| class.utf8(index) == Some("getDeclaredFields"))
     };
-    view.knowledge.graph.program.checked_classes().any(|class| {
-        mentions(class)
-            || (class.package() == evidence.method.class.package() && is_reflective(class))
-    })
+    let program = view.knowledge.graph.program;
+    (program.checked_classes_in(evidence.method.class.package()))
+        .any(|class| mentions(class) || is_reflective(class))
+        || program.checked_classes().any(mentions)
 }
 
 pub(super) fn is_late_test_credible(

@@ -156,8 +156,14 @@ impl<'p> Goal<'p> for Failures<'_, '_, 'p> {
             Demand::Declared => is_inside_call && constraint.slot != Slot::Argument,
             _ => false,
         };
-        let is_promise = matches!(demand, Demand::Declared | Demand::Parametric)
-            && (is_inside_call || !messages::is_library_contract(self.view, root_inst));
+        let is_library_contract = || match is_inside_call {
+            true => {
+                (path.cfg().member(constraint.inst)).is_some_and(|it| it.class.starts_with("java/"))
+            }
+            false => messages::is_library_contract(self.view, root_inst),
+        };
+        let is_promise =
+            matches!(demand, Demand::Declared | Demand::Parametric) && !is_library_contract();
         let is_handled = !is_promise
             && path
                 .call_stack(constraint.inst)

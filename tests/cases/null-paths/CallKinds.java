@@ -16,6 +16,13 @@ public class CallKinds {
             return null;
         }
 
+                public String findEnding(String suffix) {
+            for (String title : titles) {
+                if (title.endsWith(suffix)) return title;
+            }
+            return null;
+        }
+
         public boolean has(String prefix) {
             return titles.stream().anyMatch(title -> title.startsWith(prefix));
         }
@@ -157,7 +164,7 @@ public class CallKinds {
 
         // The author knows what is on the shelf.
     public int searchedByFixedName(Shelf given) {
-        return given.find("Index").length();
+        return given.findEnding("Index").length();
     }
 
     public int topOfGiven(Shelf given) {
