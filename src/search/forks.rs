@@ -9,7 +9,6 @@ use crate::infer::view::{Call, View};
 use crate::infer::{Traits, jdk};
 use crate::ir::{Arithmetic, BlockId, Cfg, Comparison, Edge, EdgeKind, Kind, Op, Tags, Value};
 use crate::options::Assertions;
-use crate::program::Field;
 use smallvec::SmallVec;
 use std::hash::{BuildHasher, Hash, Hasher};
 use std::rc::Rc;
@@ -18,8 +17,6 @@ use std::rc::Rc;
 const MOST_VISITS: u8 = 2;
 const MOST_LOOP_VISITS: u8 = 4;
 const MOST_STRICT_VISITS: u8 = 32;
-/// How many blocks of an `else if` chain are looked back over.
-const LONGEST_CHAIN: usize = 64;
 
 impl<'p, G: Goal<'p>> Search<'_, '_, 'p, G> {
     fn is_wanted(&self, edge: &Edge) -> bool {
@@ -280,11 +277,6 @@ fn assume_edge(facts: &mut Facts, cfg: &Cfg, inst: Value, terms: &[Term], edge: 
     }
 }
 
-fn is_own_constant(field: Field) -> bool {
-    let class = (field.descriptor().strip_prefix('L')).and_then(|it| it.strip_suffix(';'));
-    field.is_static() && field.has(access::FINAL) && class == Some(field.class.name())
-}
-
 impl<'p> Path<'_, 'p> {
     /// Rules out edges that are feasible on paper, but that nothing suggests are ever taken.
     fn would_take(&self, view: &View<'_, 'p>, inst: Value, edge: &Edge) -> bool {
@@ -312,69 +304,6 @@ impl<'p> Path<'_, 'p> {
             }
             _ => true,
         }
-    }
-
-    /// Whether an edge ends a chain of `else if`s that has ruled out each instance of a class that
-    /// only makes its own constants.
-    fn rules_out_last_constant(&self, cfg: &Cfg<'p>, edge: &Edge) -> bool {
-        let Some((subject, last)) = self.constant_ruled_out(cfg, edge) else {
-            return false;
-        };
-        let chain = std::iter::successors(Some(edge), |edge| {
-            let mut entries = cfg.predecessors(edge.from);
-            entries.next().filter(|_| entries.next().is_none())
-        });
-        let ruled_out: SmallVec<[Field; 8]> = (chain.take(LONGEST_CHAIN))
-            .filter_map(|edge| self.constant_ruled_out(cfg, edge))
-            .filter_map(|(other, constant)| (other == subject).then_some(constant))
-            .collect();
-        let mut constants = last.class.fields().filter(|&it| is_own_constant(it));
-        let mut constructors = last.class.methods().filter(|it| it.is_constructor());
-        ruled_out.len() > 1
-            && constants.all(|constant| ruled_out.contains(&constant))
-            && constructors.all(|it| it.has(access::PRIVATE | access::SYNTHETIC))
-    }
-
-    /// The value that an edge finds to differ from a constant, and that constant.
-    fn constant_ruled_out(&self, cfg: &Cfg<'p>, edge: &Edge) -> Option<(Term, Field<'p>)> {
-        let test = cfg.last_inst(edge.from)?;
-        let (Op::Branch(comparison, Kind::Reference), EdgeKind::Branch(outcome), &[left, right]) =
-            (cfg[test].op, edge.kind, cfg.operands(test))
-        else {
-            return None;
-        };
-        let ((Op::GetStatic(index), _, subject, _) | (_, Op::GetStatic(index), _, subject)) =
-            (cfg[right].op, cfg[left].op, left, right)
-        else {
-            return None;
-        };
-        let field = (self.knowledge.graph.program).resolve_field(cfg.class(), index)?;
-        let differs = (comparison == Comparison::Equal) != outcome;
-        (differs && is_own_constant(field)).then(|| (self.term(subject), field))
-    }
-
-    /// Whether a switch over an enum has a case for each constant.
-    fn covers_enum(&self, cfg: &Cfg<'p>, selector: Value, edges: &[Edge], default: &Edge) -> bool {
-        let ordinal = if let Op::ArrayLoad(_) = cfg[selector].op {
-            cfg.operands(selector)[1]
-        } else {
-            selector
-        };
-        let Some(member) = cfg
-            .member(ordinal)
-            .filter(|member| member.name == "ordinal")
-        else {
-            return false;
-        };
-        let cases = edges.iter().filter(|edge| edge.to != default.to).count();
-        let class = self.knowledge.graph.program.find_class(member.class);
-        class.is_none_or(|class| {
-            class
-                .fields()
-                .filter(|field| field.has(access::ENUM))
-                .count()
-                <= cases
-        })
     }
 
     /// Makes the assumptions of an edge that `inst` chooses, and records the choice.

@@ -8,6 +8,7 @@ mod body;
 mod calls;
 mod collections;
 mod decisions;
+mod exhaustive;
 mod facts;
 mod forks;
 mod inlining;
