@@ -19,6 +19,8 @@ fn is_null_like(facts: &Facts, term: Term) -> bool {
     facts.symbol(term).is_reference && (facts.is_suspect(term) || facts.truth(term) == Some(false))
 }
 
+const LONGEST_ACCESS_PATH: u8 = 3;
+
 impl<'p> Path<'_, 'p> {
     /// What is read from an object is chosen by whoever set that object up.
     pub(super) fn origin_within(&self, object: Term) -> Origin {
@@ -87,6 +89,16 @@ impl<'p> Path<'_, 'p> {
         Some(self.load(Key::Field(object, field), info, inst, object, declared))
     }
 
+    /// Whether a value has evidence of null, or holds one within so many fields.
+    fn leads_to_suspect(&self, term: Term, links: u8) -> bool {
+        self.facts.is_suspect(term)
+            || (links > 0
+                && self.facts.cells().any(|(key, held)| {
+                    matches!(key, Key::Field(holder, _) if holder == term)
+                        && self.leads_to_suspect(held, links - 1)
+                }))
+    }
+
     fn load(
         &mut self,
         key: Key,
@@ -98,7 +110,7 @@ impl<'p> Path<'_, 'p> {
         let is_shared = self.knowledge.settings.concurrent && !info.is_stable;
         if let Some(known) = self.facts.get(key).filter(|&known| {
             !is_shared
-                || self.facts.is_suspect(known)
+                || self.leads_to_suspect(known, LONGEST_ACCESS_PATH)
                 || (declared == Nullness::Monotonic && self.truth(known) == Some(true))
         }) {
             return known;

@@ -16,17 +16,11 @@ fn compile(sources: &[(&str, &str)]) -> PathBuf {
 
 /// Each finding as `File.java:LINE rule`, sorted.
 fn places(report: &Report) -> Vec<String> {
-    let place = |it: &Finding| {
-        let file = it
-            .source_file
-            .as_deref()
-            .unwrap()
-            .rsplit('/')
-            .next()
-            .unwrap();
-        format!("{file}:{} {}", it.line.unwrap(), it.rule)
-    };
-    let mut places: Vec<_> = report.findings.iter().map(place).collect();
+    let mut places: Vec<_> = report
+        .findings
+        .iter()
+        .map(Finding::place_and_rule)
+        .collect();
     places.sort();
     places
 }

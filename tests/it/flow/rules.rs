@@ -23,16 +23,7 @@ fn assert_marks(folder: &str, classes: &Path, rules: &str) {
     }
     let report = check(&[&classes, &"--select", &rules]);
     let reported: BTreeSet<String> = (report.findings.iter())
-        .map(|it| {
-            let file = it
-                .source_file
-                .as_deref()
-                .unwrap()
-                .rsplit('/')
-                .next()
-                .unwrap();
-            format!("{file}:{} {}", it.line.unwrap(), it.rule)
-        })
+        .map(|it| it.place_and_rule())
         .collect();
     let (missed, false_alarms) = (&expected - &reported, &reported - &expected);
     assert!(!expected.is_empty());

@@ -100,6 +100,14 @@ pub struct Finding {
     pub trace: Vec<Step>,
 }
 
+impl Finding {
+    /// As in `Greeter.java:12 null-dereference`.
+    pub fn place_and_rule(&self) -> String {
+        let file = self.source_file.as_deref().unwrap().rsplit('/').next();
+        format!("{}:{} {}", file.unwrap(), self.line.unwrap(), self.rule)
+    }
+}
+
 #[derive(Debug, Deserialize, PartialEq)]
 pub struct Step {
     pub class: String,
