@@ -258,13 +258,7 @@ impl<'a, 'p> Typing<'a, 'p> {
 
     /// The field that an instruction reads or writes, with its pool index, if it is generic or an array.
     pub(super) fn typed_field(&self, access: Value) -> Option<(Field<'p>, u16)> {
-        let (Op::GetField(index)
-        | Op::PutField(index)
-        | Op::GetStatic(index)
-        | Op::PutStatic(index)) = self.cfg[access].op
-        else {
-            return None;
-        };
+        let index = self.cfg[access].op.field_index()?;
         let field = self
             .contracts
             .program

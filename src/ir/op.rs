@@ -81,6 +81,19 @@ pub enum Op {
     Throw,
 }
 
+impl Op {
+    /// The pool index of the field that it reads or writes.
+    pub(crate) fn field_index(self) -> Option<u16> {
+        match self {
+            Self::GetField(index)
+            | Self::PutField(index)
+            | Self::GetStatic(index)
+            | Self::PutStatic(index) => Some(index),
+            _ => None,
+        }
+    }
+}
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Arithmetic {
     Add,

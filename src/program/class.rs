@@ -1,5 +1,6 @@
 //! A loaded class, and cheap handles to its members.
 
+use crate::classfile::bytecode::{self, Instruction};
 use crate::classfile::descriptor::{self, Kind, Parameters};
 use crate::classfile::{Attributes, ClassFile, Code, Member, access};
 use crate::input::Role;
@@ -215,6 +216,11 @@ impl<'p> Method<'p> {
 
     pub fn code(self) -> Option<Code<'p>> {
         self.class.code(self.member())
+    }
+
+    /// Empty if it has no code.
+    pub(crate) fn instructions(self) -> impl Iterator<Item = Instruction<'p>> {
+        bytecode::instructions(self.code().map_or(&[], |code| code.bytes))
     }
 
     /// Whether it is a constructor or the class initializer.

@@ -110,13 +110,7 @@ impl<'a> Qualifiers<'a> {
     }
 
     pub(super) fn field(&self, cfg: &Cfg<'a>, inst: Value) -> Option<Field<'a>> {
-        let (Op::GetField(index)
-        | Op::GetStatic(index)
-        | Op::PutField(index)
-        | Op::PutStatic(index)) = cfg[inst].op
-        else {
-            return None;
-        };
+        let index = cfg[inst].op.field_index()?;
         self.inference
             .contracts
             .program()

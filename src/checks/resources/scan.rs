@@ -3,7 +3,7 @@
 use super::Resources;
 use super::declared::Promise;
 use super::memo::Depth;
-use crate::classfile::bytecode::{self, opcode};
+use crate::classfile::bytecode::opcode;
 use crate::classfile::{descriptor, tag};
 use crate::input::Role;
 use crate::program::{Class, Method, MethodId};
@@ -37,13 +37,10 @@ pub(super) struct Signature {
 
 pub(super) type Signatures = Box<[OnceLock<Signature>]>;
 
-fn instructions(method: Method<'_>) -> impl Iterator<Item = bytecode::Instruction<'_>> {
-    bytecode::instructions(method.code().map_or(&[][..], |code| code.bytes))
-}
-
 /// The opcode and pool index of each instruction that names a field or a method.
 pub fn members(method: Method<'_>) -> impl Iterator<Item = (u8, u16)> {
-    instructions(method)
+    method
+        .instructions()
         .filter(|it| (opcode::GETSTATIC..=opcode::INVOKEINTERFACE).contains(&it.opcode()))
         .map(|it| (it.opcode(), it.index()))
 }
@@ -53,7 +50,9 @@ pub fn calls(method: Method<'_>) -> impl Iterator<Item = (u8, u16)> {
 }
 
 fn has_loop(method: Method) -> bool {
-    instructions(method).any(|it| it.jump_target().is_some_and(|to| to <= it.offset.into()))
+    method
+        .instructions()
+        .any(|it| it.jump_target().is_some_and(|to| to <= it.offset.into()))
 }
 
 impl<'p> Resources<'p> {

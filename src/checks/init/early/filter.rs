@@ -1,7 +1,7 @@
 //! Cheap tests that spare most initializers and callees from being lifted and run.
 
 use super::callbacks;
-use crate::classfile::bytecode::{self, Instruction, opcode::*};
+use crate::classfile::bytecode::opcode::*;
 use crate::ir::{BlockId, Cfg, Dispatch, Op, Value};
 use crate::program::{Class, Method, Program};
 use smallvec::SmallVec;
@@ -9,10 +9,6 @@ use smallvec::SmallVec;
 const ALOAD_0: u8 = ALOAD_3 - 3;
 /// How many constructors, each calling the next, are looked through.
 const LONGEST_CHAIN: usize = 16;
-
-pub fn instructions(method: Method<'_>) -> impl Iterator<Item = Instruction<'_>> {
-    bytecode::instructions(method.code().map_or(&[], |code| code.bytes))
-}
 
 /// Whether a static initializer runs or reads anything of the checked classes.
 pub fn may_read_statics_early(program: &Program, cfg: &Cfg) -> bool {
@@ -24,13 +20,15 @@ pub fn may_read_statics_early(program: &Program, cfg: &Cfg) -> bool {
 
 /// A method that does not can neither see a checked class's static fields nor start its initializer.
 pub fn touches_checked_code(program: &Program, method: Method) -> bool {
-    instructions(method).any(|instruction| match instruction.opcode() {
-        GETSTATIC | INVOKEVIRTUAL..=INVOKEINTERFACE => (program
-            .resolve_owner(method.class, instruction.index()))
-        .is_some_and(Class::is_checked),
-        PUTSTATIC => !method.is_class_initializer(),
-        opcode => opcode == INVOKEDYNAMIC,
-    })
+    method
+        .instructions()
+        .any(|instruction| match instruction.opcode() {
+            GETSTATIC | INVOKEVIRTUAL..=INVOKEINTERFACE => (program
+                .resolve_owner(method.class, instruction.index()))
+            .is_some_and(Class::is_checked),
+            PUTSTATIC => !method.is_class_initializer(),
+            opcode => opcode == INVOKEDYNAMIC,
+        })
 }
 
 /// Most constructors only store values, and read back what they have just stored.
@@ -66,7 +64,7 @@ fn only_stores<'p>(program: &'p Program, made: &'p Class, mut constructor: Metho
             return callbacks::implemented_by(program, made, called_back).is_none();
         }
         let (mut loads, mut stores, mut pending_objects, mut next) = (0, 0, 0, None);
-        for instruction in instructions(constructor) {
+        for instruction in constructor.instructions() {
             match instruction.opcode() {
                 ALOAD_0 => loads += 1,
                 PUTFIELD => stores += 1,

@@ -1,6 +1,5 @@
 //! What is being initialized: a new object of one class, or a class's static fields.
 
-use super::filter::instructions;
 use crate::bits::BitSet;
 use crate::checks::init::{is_constant, is_initializer};
 use crate::classfile::bytecode::opcode::*;
@@ -102,7 +101,7 @@ impl<'p> Subject<'p> {
     }
 
     fn stores(&self, method: Method, field: Field) -> bool {
-        instructions(method).any(|instruction| {
+        method.instructions().any(|instruction| {
             matches!(instruction.opcode(), PUTFIELD | PUTSTATIC)
                 && self
                     .program
@@ -134,12 +133,14 @@ impl<'p> Subject<'p> {
         if let Some(&known) = self.leading_back.borrow().get(&key) {
             return known;
         }
-        let mut touched = instructions(initializer).filter_map(|it| match it.opcode() {
-            GETSTATIC | INVOKESTATIC | INVOKESPECIAL => {
-                self.program.resolve_owner(class, it.index())
-            }
-            _ => None,
-        });
+        let mut touched = initializer
+            .instructions()
+            .filter_map(|it| match it.opcode() {
+                GETSTATIC | INVOKESTATIC | INVOKESPECIAL => {
+                    self.program.resolve_owner(class, it.index())
+                }
+                _ => None,
+            });
         let leads_on = |next: &Class| {
             let next_initializer = || next.methods().find(|it| it.is_class_initializer());
             next.is_checked()

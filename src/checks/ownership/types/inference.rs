@@ -220,13 +220,7 @@ impl<'a, 'p> Typing<'a, 'p> {
     }
 
     pub fn field(&self, access: Value) -> Option<Field<'p>> {
-        let (Op::GetField(index)
-        | Op::PutField(index)
-        | Op::GetStatic(index)
-        | Op::PutStatic(index)) = self.cfg[access].op
-        else {
-            return None;
-        };
+        let index = self.cfg[access].op.field_index()?;
         self.contracts
             .program()
             .resolve_field(self.cfg.class(), index)
