@@ -4,13 +4,24 @@ use std::ops::AddAssign;
 
 use serde::{Deserialize, Serialize};
 
-use crate::rules::{Rule, Severity};
+use crate::rules::{Confidence, Rule, Score, Severity};
 
 /// One fault, at one place.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Finding {
     pub rule: Rule,
     pub severity: Severity,
+    /// The band of `score`.
+    #[serde(default)]
+    pub confidence: Confidence,
+    #[serde(default)]
+    pub score: Score,
+    /// Why it has that score.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub ranking: Vec<RankReason>,
+    /// Shared by the findings that have one cause.
+    #[serde(default)]
+    pub cause: String,
     pub message: String,
     /// The input that holds the class, as the user named it.
     pub artifact: String,
@@ -36,6 +47,14 @@ pub struct Finding {
     /// The lifted code around the fault, for readers who have no source.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub code: Vec<CodeLine>,
+}
+
+/// One thing that raises or lowers a finding's score.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct RankReason {
+    /// In hundredths of the score.
+    pub points: i32,
+    pub reason: String,
 }
 
 /// One event on the path to a finding.

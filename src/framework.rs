@@ -6,9 +6,8 @@
 use std::fmt;
 use std::path::PathBuf;
 
-pub use crate::analyses::{Describe, Listing};
-pub use crate::bits::BitSet;
 pub use crate::classfile::MemberRef;
+pub use crate::dataflow::classic::{Describe, Listing};
 pub use crate::dataflow::{
     Agreed, Analysis, Boundary, Direction, Flat, Flow, Lattice, May, Must, Solution, solve,
 };
@@ -16,6 +15,7 @@ pub use crate::ir::{
     Arithmetic, ArrayType, BlockId, Cfg, Comparison, Dispatch, Edge, EdgeKind, Element, Inst, Kind,
     LiftError, Op, Value,
 };
+pub use crate::support::bits::BitSet;
 
 use crate::input::{InputOptions, Sources};
 use crate::ir;

@@ -1,16 +1,68 @@
-//! Small analyses that checks share or that `jarvet cfg` shows.
+//! The checks. They see the program and its CFGs, never bytes or files, and yield defects.
 
-mod busy;
-mod constants;
-mod listing;
-mod live;
-mod reaching;
-mod types;
-mod variables;
+mod defect;
+mod flow;
+mod initialization;
+mod javac;
+pub mod nullness;
+pub mod ownership;
+pub mod qualifiers;
+pub mod resources;
 
-pub use busy::VeryBusyExpressions;
-pub use constants::ConstantPropagation;
-pub use listing::{Describe, ListedBlock, ListedEdge, Listing, Target};
-pub use live::LiveVariables;
-pub use reaching::ReachingDefinitions;
-pub use types::{FlowType, Refinements, Type, TypeTest, VariableTypes};
+pub use defect::{Defect, Findings, Step};
+pub use initialization::FieldAssignment;
+
+use crate::analyses::nullness::infer::Visitor;
+use crate::contracts::{Contracts, Sites};
+use crate::ir::{Cfg, LiftError};
+use crate::link::Graph;
+use crate::program::{Class, Method, Program};
+use crate::rules::RuleSet;
+use crate::support::progress::Progress;
+
+/// What every check can consult.
+#[derive(Clone, Copy)]
+pub struct Context<'p> {
+    pub program: &'p Program,
+    pub contracts: &'p Contracts<'p>,
+    pub graph: &'p Graph<'p>,
+    pub rules: RuleSet,
+    pub strict: bool,
+    /// If not, a check may skip what could only end in a finding of low confidence.
+    pub wants_low_confidence: bool,
+    pub findings: &'p Findings,
+    pub progress: &'p Progress,
+}
+
+/// A sample of the methods, as threads would contend for a counter of them all.
+pub fn counts_as_progress(method: Method) -> bool {
+    method.index.is_multiple_of(32) && method.has_code()
+}
+
+impl Visitor for Context<'_> {
+    fn visit(&self, cfg: &Cfg, sites: &Sites) {
+        check_method(self, cfg, sites);
+        if counts_as_progress(cfg.method) {
+            self.progress.advance(1);
+        }
+    }
+
+    fn skip(&self, method: Method, cause: LiftError) {
+        self.findings.skip(method.id(), cause);
+    }
+}
+
+/// The checks that need no summaries. Each checked method is shown here once, while it is lifted.
+fn check_method<'p>(cx: &Context<'p>, cfg: &Cfg<'p>, sites: &Sites) {
+    nullness::declared::check_method(cx, cfg, sites);
+    if let Err(cause) = flow::check_method(cx, cfg).and(initialization::check_method(cx, cfg)) {
+        cx.findings.skip(cfg.method.id(), cause);
+    }
+}
+
+/// The checks of one class as a whole, which lift what they need.
+pub fn check_class<'p>(cx: &Context<'p>, class: &'p Class) {
+    nullness::declared::check_class(cx, class);
+    ownership::check_class(cx, class);
+    initialization::check_class(cx, class);
+}

@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 use std::str::FromStr;
 
 use super::Inventory;
-use crate::digest::digest;
 use crate::finding::Skipped;
 use crate::report::{Report, Shard};
+use crate::support::digest::digest;
 
 /// More than any CI matrix has, and few enough to list the missing ones.
 const MAX_SHARDS: usize = 10_000;

@@ -14,7 +14,7 @@ use crate::input::{InputOptions, Sources};
 /// Runs `compare` on each class; it says whether the oracle accepted the class.
 fn compare_corpus(compare: fn(&ClassFile, &[u8]) -> bool) {
     let sources = Sources::open(
-        &crate::testing::corpus(),
+        &crate::support::testing::corpus(),
         &[],
         None,
         &InputOptions::default(),

@@ -8,7 +8,7 @@ use super::Context;
 use super::program_args::ProgramArgs;
 use crate::engine::{self, AnalysisName};
 use crate::gate::Status;
-use crate::output;
+use crate::support::output;
 
 #[derive(Args)]
 pub struct CfgArgs {

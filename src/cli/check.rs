@@ -56,6 +56,7 @@ impl AnalysisArgs {
         let mut request = self.program.request(inputs, &context.config)?;
         self.mode.apply(&mut request);
         request.rules = gate.rules;
+        request.confidence = gate.confidence;
         request.filter = gate.filter.clone();
         Ok((request, gate))
     }

@@ -5,7 +5,7 @@ use clap_complete::{Generator, Shell};
 
 use super::Cli;
 use crate::gate::Status;
-use crate::output;
+use crate::support::output;
 
 #[derive(Args)]
 pub struct CompletionsArgs {

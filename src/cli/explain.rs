@@ -7,9 +7,9 @@ use clap::Args;
 use super::console::Console;
 use super::gate_args::SelectorParser;
 use crate::gate::Status;
-use crate::output;
 use crate::report::Palette;
 use crate::rules::{self, Rule, RuleSet, Selector};
+use crate::support::output;
 
 #[derive(Args)]
 pub struct ExplainArgs {

@@ -10,7 +10,7 @@ use crate::config::Config;
 use crate::gate::{Baseline, BaselineUpdate, FailOn, Gate};
 use crate::options::{ClassFilter, ClassPattern};
 use crate::report::Report;
-use crate::rules::{Rule, RuleSet, Selector, Severity};
+use crate::rules::{Confidence, Rule, RuleSet, Selector, Severity};
 
 #[derive(Args)]
 #[command(next_help_heading = "The gate")]
@@ -21,6 +21,9 @@ pub struct GateArgs {
     /// Leave out these rules or families
     #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = SelectorParser, hide_possible_values = true)]
     ignore: Vec<Selector>,
+    /// The lowest confidence that is reported [default: medium]
+    #[arg(long, value_name = "LEVEL")]
+    confidence: Option<Confidence>,
     /// Report only on these packages or classes; `*` is a wildcard
     #[arg(long, value_name = "LIST", value_delimiter = ',')]
     include: Vec<ClassPattern>,
@@ -55,6 +58,7 @@ impl GateArgs {
         };
         Ok(Gate {
             rules: self.rules(config, scope)?,
+            confidence: self.confidence.unwrap_or(config.confidence),
             filter: ClassFilter {
                 include: include.clone(),
                 exclude: [config.exclude.as_slice(), &self.exclude].concat(),

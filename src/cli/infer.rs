@@ -10,8 +10,8 @@ use super::report_args::refuse_to_replace_code;
 use crate::engine::{self, ApiFormat};
 use crate::finding::Finding;
 use crate::gate::Status;
-use crate::output;
 use crate::report;
+use crate::support::output;
 
 #[derive(Args)]
 pub struct InferArgs {

@@ -8,9 +8,9 @@ use super::Context;
 use super::gate_args::GateArgs;
 use super::report_args::ReportArgs;
 use crate::audit;
-use crate::encoding::read_text;
 use crate::gate::Status;
 use crate::report::parse_json;
+use crate::support::encoding::read_text;
 
 #[derive(Args)]
 pub struct MergeArgs {

@@ -7,7 +7,7 @@ use clap::Args;
 use super::Context;
 use crate::engine::{self, Request};
 use crate::gate::Status;
-use crate::output;
+use crate::support::output;
 
 #[derive(Args)]
 pub struct ModelArgs {

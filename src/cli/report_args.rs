@@ -10,8 +10,8 @@ use super::Context;
 use super::console::Console;
 use crate::engine::Outcome;
 use crate::gate::{Gate, Status};
-use crate::output;
 use crate::report::{self, Format, Palette, Report, SourceLines, count};
+use crate::support::output;
 
 #[derive(Args)]
 #[command(next_help_heading = "Reports")]

@@ -6,12 +6,12 @@ use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
 
-use crate::encoding::read_text;
+use crate::analyses::qualifiers::hierarchy::Hierarchy;
 use crate::gate::{FailOn, Suppression};
 use crate::options::{Assertions, ClassPattern};
-use crate::qualifiers::Hierarchy;
-use crate::rules::{Rule, Selector, Severity};
-use crate::suggest::nearest;
+use crate::rules::{Confidence, Rule, Selector, Severity};
+use crate::support::encoding::read_text;
+use crate::support::suggest::nearest;
 
 const DEFAULT_FILE: &str = "jarvet.toml";
 
@@ -33,6 +33,7 @@ pub struct Config {
 
     pub select: Option<Vec<Selector>>,
     pub ignore: Vec<Selector>,
+    pub confidence: Confidence,
     pub severity: BTreeMap<Rule, Severity>,
     pub include: Vec<ClassPattern>,
     pub exclude: Vec<ClassPattern>,

@@ -8,7 +8,7 @@ use crate::program::{Class, Method};
 use crate::stubs::{
     AnnotatedType, ClassStub, MethodStub, PRIMITIVES, TypeKind, package_of, simple_name,
 };
-use crate::suggest::{did_you_mean, nearest};
+use crate::support::suggest::{did_you_mean, nearest};
 
 /// Looking for near names is slow, and nobody reads past this many.
 const MOST_WARNINGS: usize = 50;

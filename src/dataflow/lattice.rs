@@ -1,6 +1,6 @@
 //! States that can be joined, and parts to build them from.
 
-use crate::bits::BitSet;
+use crate::support::bits::BitSet;
 
 /// A join semilattice. "Not reached" is the solver's own bottom, so a state needs none.
 pub trait Lattice: Clone {

@@ -3,11 +3,15 @@
 //! Only the state at each block's start is kept (its end, going backward). Transfer functions
 //! report nothing; a client walks the solution afterwards with a visitor.
 
+pub mod aliasing;
+pub mod classic;
+mod fields;
 mod lattice;
 mod solver;
 #[cfg(test)]
 mod tests;
 
+pub use fields::FieldSet;
 pub use lattice::{Agreed, Flat, Lattice, May, Must};
 pub use solver::{Solution, run, solve};
 

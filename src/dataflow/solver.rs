@@ -1,8 +1,8 @@
 //! The one fixpoint loop, and replay of its results.
 
 use super::{Analysis, Boundary, Direction, Flow, Lattice};
-use crate::bits::BitSet;
 use crate::ir::{BlockId, Cfg, Edge, LiftError, Op, Value};
+use crate::support::bits::BitSet;
 
 /// How often a loop head is joined before it is widened.
 const JOINS_BEFORE_WIDENING: u8 = 8;

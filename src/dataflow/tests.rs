@@ -1,11 +1,11 @@
 //! The lattices against their laws, and the solver against graph searches on real methods.
 
 use super::*;
-use crate::bits::BitSet;
 use crate::input::{InputOptions, Sources};
 use crate::ir::{self, BlockId, Op};
 use crate::program::Program;
-use crate::testing::Jdk;
+use crate::support::bits::BitSet;
+use crate::support::testing::Jdk;
 use fastrand::Rng;
 use std::fmt::Debug;
 

@@ -1,15 +1,16 @@
 //! Lists the CFGs of chosen methods, with the solution of a chosen analysis.
 
 use super::Request;
-use crate::analyses::{
+use crate::analyses::nullness::infer::{Inference, nullness::NullFlow, view::View};
+use crate::analyses::resources::Resources;
+use crate::analyses::{FieldAssignment, ownership};
+use crate::contracts::{Contracts, Sites};
+use crate::dataflow::classic::{
     ConstantPropagation, Listing, LiveVariables, ReachingDefinitions, VariableTypes,
     VeryBusyExpressions,
 };
-use crate::checks::resources::Resources;
-use crate::checks::{FieldAssignment, ownership};
-use crate::contracts::{Contracts, Sites};
-use crate::infer::{Inference, nullness::NullFlow, view::View};
 use crate::ir::{self, LiftError};
+use crate::link::Graph;
 use crate::program::{Method, Program};
 use crate::stubs::Stubs;
 use std::cell::OnceCell;
@@ -55,9 +56,10 @@ pub fn inspect(
     let methods = program
         .methods_named(pattern)
         .map_err(|cause| with_problems(&program, cause))?;
+    let graph = Graph::build(&contracts);
     let inference = OnceCell::new();
     let listings = methods.into_iter().map(|method| {
-        listing(&contracts, request, &inference, method, analysis).map_err(|cause| {
+        listing(&graph, request, &inference, method, analysis).map_err(|cause| {
             let (class, name) = (method.class.dotted_name(), method.name());
             format!("cannot analyze `{class}#{name}`: {cause}")
         })
@@ -66,13 +68,13 @@ pub fn inspect(
 }
 
 fn listing<'p>(
-    contracts: &'p Contracts<'p>,
+    graph: &'p Graph<'p>,
     request: &Request,
     inference: &OnceCell<Inference<'p>>,
     method: Method<'p>,
     analysis: Option<AnalysisName>,
 ) -> Result<Listing, LiftError> {
-    let program = contracts.program();
+    let (program, contracts) = (graph.program, graph.contracts);
     let cfg = &match analysis {
         Some(AnalysisName::Live | AnalysisName::Busy) => ir::lift_with_reads(method)?,
         _ => ir::lift(method)?,
@@ -80,7 +82,8 @@ fn listing<'p>(
     match analysis {
         None => Ok(Listing::new(cfg)),
         Some(AnalysisName::Nullness) => {
-            let inference = inference.get_or_init(|| Inference::new(contracts, request.settings()));
+            let inference =
+                inference.get_or_init(|| Inference::solve(graph, request.settings(), &()));
             let sites = Sites::of(contracts, cfg);
             Listing::of(
                 &NullFlow::new(&View::new(inference.knowledge(), cfg, &sites)),

@@ -6,19 +6,20 @@ mod locate;
 mod model;
 mod request;
 
-pub use crate::progress::Progress;
+pub use crate::support::progress::Progress;
 pub use api::{ApiFormat, diff, infer};
 pub use inspect::{AnalysisName, inspect};
 pub use model::build_model;
 pub use request::{Outcome, Request};
 
-use crate::checks::{self, Context, Findings};
+use crate::analyses::nullness::infer::Inference;
+use crate::analyses::{self, Context, Findings};
 use crate::contracts::Contracts;
 use crate::finding::{Skipped, Stats};
-use crate::infer::Inference;
-use crate::infer::graph::Graph;
 use crate::input::{InputOptions, Problem, Sources};
+use crate::link::Graph;
 use crate::program::{Class, MethodId, Program};
+use crate::rules::Confidence;
 use crate::stubs::Stubs;
 use rayon::prelude::*;
 use std::mem;
@@ -66,36 +67,43 @@ pub fn check(request: &Request) -> Result<Outcome, String> {
     let contracts = Contracts::new(&program, &stubs, request.ignore_annotations);
     stopwatch.lap("read classes");
 
+    let graph = Graph::build(&contracts);
+    stopwatch.lap("link calls");
+
     let findings = Findings::default();
+    for &(class, cause) in &graph.unscanned {
+        for method in program.class(class).methods().filter(|it| it.has_code()) {
+            findings.skip(method.id(), cause);
+        }
+    }
     let cx = Context {
         program: &program,
         contracts: &contracts,
+        graph: &graph,
         rules: request.rules,
         strict: request.strict,
-
+        wants_low_confidence: request.confidence == Confidence::Low,
         findings: &findings,
         progress: &request.progress,
     };
     let methods = program.checked_classes().flat_map(Class::methods);
     request.progress.add_work(
         methods
-            .filter(|&method| checks::counts_as_progress(method))
+            .filter(|&method| analyses::counts_as_progress(method))
             .count(),
     );
-    let graph = Graph::build(&contracts);
-    stopwatch.lap("link calls");
-    let inference = Inference::solve(graph, request.settings(), &cx);
+    let inference = Inference::solve(&graph, request.settings(), &cx);
     stopwatch.lap("lift, infer and check");
     // Side by side, so that one's serial stretches are filled with the others' work.
     rayon::scope(|scope| {
-        scope.spawn(|_| checks::nullness::check(&cx, &inference));
+        scope.spawn(|_| analyses::nullness::check(&cx, &inference));
         scope.spawn(|_| {
             program
                 .par_checked_classes()
-                .for_each(|class| checks::check_class(&cx, class))
+                .for_each(|class| analyses::check_class(&cx, class))
         });
-        scope.spawn(|_| checks::qualifiers::check(&cx, &request.qualifiers));
-        checks::resources::check(&cx, &inference);
+        scope.spawn(|_| analyses::qualifiers::check(&cx, &request.qualifiers));
+        analyses::resources::check(&cx, &inference);
     });
     stopwatch.lap("search paths, check classes and resources");
 
@@ -107,6 +115,7 @@ pub fn check(request: &Request) -> Result<Outcome, String> {
     outcome.timings = stopwatch.laps;
     if request.ends_process {
         mem::forget(inference);
+        mem::forget(graph);
         mem::forget(contracts);
         mem::forget((program, stubs));
     }
@@ -119,6 +128,9 @@ fn conclude(program: &Program, request: &Request, findings: Findings) -> Outcome
     let admits = |class: &Class| filter.is_empty() || filter.admits(&class.dotted_name());
     let admits_method = |method: MethodId| admits(program.class(method.class));
     (collected.defects).retain(|it| request.rules.contains(it.rule) && admits_method(it.method));
+    if request.confidence > Confidence::Low {
+        (collected.defects).retain(|it| it.score.confidence() > Confidence::Low);
+    }
     collected.skipped.retain(|it| admits_method(it.0));
     let classes = program.checked_classes().filter(|class| admits(class));
     let missing: Vec<String> = program

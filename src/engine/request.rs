@@ -5,12 +5,12 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
+use crate::analyses::nullness::infer::Settings;
+use crate::analyses::qualifiers::hierarchy::Hierarchy;
 use crate::finding::{Finding, Skipped, Stats};
-use crate::infer::Settings;
 use crate::options::{Assertions, ClassFilter};
-use crate::progress::Progress;
-use crate::qualifiers::Hierarchy;
-use crate::rules::RuleSet;
+use crate::rules::{Confidence, RuleSet};
+use crate::support::progress::Progress;
 
 /// One program to analyze, and how.
 #[derive(Clone, Debug, Default)]
@@ -28,6 +28,8 @@ pub struct Request {
     /// Whether the libraries inside a fat jar or war are checked too.
     pub check_libraries: bool,
     pub rules: RuleSet,
+    /// Whether findings of low confidence are wanted. They take longer to look for.
+    pub confidence: Confidence,
     pub filter: ClassFilter,
     pub strict: bool,
     pub concurrent: bool,

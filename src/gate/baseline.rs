@@ -6,10 +6,10 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use crate::encoding::read_text;
 use crate::finding::Finding;
-use crate::output;
-use crate::stored;
+use crate::support::encoding::read_text;
+use crate::support::output;
+use crate::support::stored;
 
 /// Changes when the layout or the recipe of fingerprints does.
 const SCHEMA: u32 = 1;

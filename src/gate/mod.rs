@@ -14,7 +14,7 @@ pub use suppression::Suppression;
 use crate::finding::Finding;
 use crate::options::ClassFilter;
 use crate::report::Report;
-use crate::rules::{Rule, RuleSet, Severity};
+use crate::rules::{Confidence, Rule, RuleSet, Severity};
 
 /// The exit status.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -60,6 +60,7 @@ pub enum BaselineUpdate {
 #[derive(Debug)]
 pub struct Gate {
     pub rules: RuleSet,
+    pub confidence: Confidence,
     pub filter: ClassFilter,
     pub severities: BTreeMap<Rule, Severity>,
     pub suppressions: Vec<Suppression>,
@@ -124,6 +125,7 @@ impl Gate {
     fn apply_configuration(&self, report: &mut Report) {
         let findings = &mut report.findings;
         findings.retain(|it| self.rules.contains(it.rule) && self.filter.admits(&it.class));
+        findings.retain(|it| it.confidence >= self.confidence);
         let selected = findings.len();
         findings.retain(|finding| !self.suppressions.iter().any(|it| it.covers(finding)));
         report.stats.suppressed += selected - findings.len();

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use super::layout::has_extension;
 use super::region::describe;
-use crate::encoding;
+use crate::support::encoding;
 
 /// Splits a class path at the platform's separator, and expands `lib/*` and `@argfile`.
 pub fn expand_classpath(text: &str) -> Result<Vec<PathBuf>, String> {

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::{lift, lift_with_reads, verify::verify};
 use crate::input::{InputOptions, Sources};
 use crate::program::Program;
-use crate::testing::{Jdk, corpus};
+use crate::support::testing::{Jdk, corpus};
 
 /// The number of methods verified.
 fn verify_all(inputs: &[PathBuf]) -> usize {

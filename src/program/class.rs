@@ -98,6 +98,16 @@ impl Class {
         self.role == Role::Checked
     }
 
+    /// Whether it belongs to the JDK: in the model, under `--jdk`, or among the inputs.
+    pub fn is_platform(&self) -> bool {
+        self.role == Role::Jdk || self.name().starts_with("java/")
+    }
+
+    /// Whether it comes from the built-in model, which has summaries in place of code.
+    pub fn is_modelled(&self) -> bool {
+        self.artifact.is_none()
+    }
+
     /// The name as Java's reflection gives it: `java.util.Map$Entry`.
     pub fn dotted_name(&self) -> String {
         self.name().replace('/', ".")

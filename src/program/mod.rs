@@ -9,7 +9,6 @@ mod resolve;
 mod table;
 
 pub use class::{Class, ClassId, Field, FieldId, Method, MethodId, Selector};
-pub use dispatch::Targets;
 pub use table::ClassTable;
 
 use crate::classfile::{ClassFile, access, tag};

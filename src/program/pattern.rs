@@ -1,7 +1,7 @@
 //! Finds the methods that a user names.
 
 use super::{Class, Method, Program};
-use crate::suggest::did_you_mean;
+use crate::support::suggest::did_you_mean;
 
 impl Program {
     /// The methods with code that `a.b.C#m` or `a.b.C#m(I)V` names, or all of those of `a.b.C`.

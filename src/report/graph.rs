@@ -3,7 +3,7 @@
 use std::fmt::{self, Display, Formatter};
 
 use super::escape::{Printable, Xml};
-use crate::analyses::{ListedBlock, ListedEdge, Listing, Target};
+use crate::dataflow::classic::{ListedBlock, ListedEdge, Listing, Target};
 
 /// Where a drawn state is wrapped, and a drawn instruction or edge label is cut.
 const COLUMNS: usize = 56;

@@ -8,7 +8,7 @@ use serde_json::ser::{Formatter, Serializer};
 
 use super::Report;
 use super::escape::is_unprintable;
-use crate::stored;
+use crate::support::stored;
 
 const SCHEMA: u32 = 1;
 

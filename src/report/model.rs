@@ -6,10 +6,10 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
-use crate::digest::digest;
 use crate::engine::Outcome;
 use crate::finding::{Finding, Skipped, Stats};
 use crate::rules::{Rule, Severity};
+use crate::support::digest::digest;
 
 #[derive(Debug, Default, Serialize, Deserialize)]
 pub struct Report {

@@ -7,7 +7,8 @@ use std::{env, fs};
 
 use super::Report;
 use super::names::{Place, last_part};
-use crate::{encoding, input};
+use crate::input;
+use crate::support::encoding;
 
 /// Lines shown on each side of a finding.
 const CONTEXT: u32 = 2;

@@ -1,6 +1,7 @@
 //! The rules: their names, families and severities.
 
 mod manual;
+mod score;
 mod select;
 mod set;
 mod spotbugs;
@@ -11,6 +12,7 @@ use std::str::FromStr;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 pub use manual::manual;
+pub use score::{Confidence, Score};
 pub use select::Selector;
 pub use set::RuleSet;
 

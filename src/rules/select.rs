@@ -5,7 +5,7 @@ use std::str::FromStr;
 use serde::Deserialize;
 
 use super::{Rule, RuleSet};
-use crate::suggest::did_you_mean;
+use crate::support::suggest::did_you_mean;
 
 /// One word of `--select` or `--ignore`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]

@@ -4,7 +4,8 @@ use std::path::{Path, PathBuf};
 use std::{fs, io};
 
 use super::{Format, Source, StubError, astub, eclipse, intellij};
-use crate::{encoding, input};
+use crate::input;
+use crate::support::encoding;
 
 pub fn sources(path: &Path) -> Result<Vec<Source>, StubError> {
     let name = path.display().to_string();

@@ -4,12 +4,12 @@
 use smallvec::SmallVec;
 
 use super::Api;
+use crate::analyses::nullness::infer::{Arguments, FieldFact, Place, Returns, Summary, Traits};
 use crate::classfile::access;
 use crate::classfile::descriptor::Kind;
 use crate::contracts::{
     Clause, Condition, Effect, Expression, MethodContract, Nullness, Postcondition, Purity, Step,
 };
-use crate::infer::{Arguments, FieldFact, Place, Returns, Summary, Traits};
 use crate::ir::{self, Cfg, Op};
 use crate::program::{Field, Method};
 

@@ -4,16 +4,16 @@
 use rayon::prelude::*;
 
 use super::{Api, with_api};
-use crate::checks::resources::{ArgumentOwnership, ResultOwnership};
-use crate::checks::{Defect, Findings};
+use crate::analyses::nullness::infer::Returns;
+use crate::analyses::resources::{ArgumentOwnership, ResultOwnership};
+use crate::analyses::{Defect, Findings};
 use crate::classfile::{access, descriptor};
 use crate::contracts::Nullness;
 use crate::engine::{Outcome, Request};
-use crate::infer::Returns;
-use crate::infer::constraints::{Slot, constraints};
 use crate::ir::{self, Op};
 use crate::program::{Class, Method};
 use crate::rules::Rule;
+use crate::summaries::constraints::{Slot, constraints};
 
 /// Findings point into the new release.
 pub fn diff(old: &Request, new: &Request) -> Result<Outcome, String> {
@@ -100,15 +100,13 @@ impl Change<'_, '_> {
         } else {
             format!("{class}.{}", self.is.name())
         };
-        self.findings.report(Defect {
-            method: self.is.id(),
-            offset: 0,
+        self.findings.report(Defect::new(
+            self.is.id(),
+            0,
             rule,
-            severity: rule.default_severity(),
-            message: format!("`{name}` {change}"),
-            subject: change,
-            trace: Vec::new(),
-        });
+            &change,
+            format!("`{name}` {change}"),
+        ));
     }
 
     fn nullness(&self) {

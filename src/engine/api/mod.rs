@@ -12,13 +12,13 @@ use rayon::prelude::*;
 pub use diff::diff;
 
 use super::{Outcome, Request};
-use crate::checks::Findings;
-use crate::checks::qualifiers::InferredQualifiers;
-use crate::checks::resources::Resources;
+use crate::analyses::Findings;
+use crate::analyses::nullness::infer::{Inference, Traits, Visitor};
+use crate::analyses::qualifiers::InferredQualifiers;
+use crate::analyses::resources::Resources;
 use crate::contracts::{Contracts, Provenance};
-use crate::infer::graph::Graph;
-use crate::infer::{Inference, Traits, Visitor};
 use crate::ir::LiftError;
+use crate::link::Graph;
 use crate::program::{Class, Method, Program};
 use crate::rules::{Rule, RuleSet};
 use crate::stubs::Stubs;
@@ -66,11 +66,8 @@ fn with_api<T>(
     let contracts = Contracts::new(&program, &stubs, request.ignore_annotations);
 
     let findings = Findings::default();
-    let inference = Inference::solve(
-        Graph::build(&contracts),
-        request.settings(),
-        &ListSkipped(&findings),
-    );
+    let graph = Graph::build(&contracts);
+    let inference = Inference::solve(&graph, request.settings(), &ListSkipped(&findings));
     let resources = Resources::new(&program, &contracts);
     let qualifiers = InferredQualifiers::new(&contracts, &request.qualifiers, &findings);
     let result = work(

@@ -1,6 +1,6 @@
 //! Merges the defects in the copies that a compiler makes of one `finally` block.
 
-use crate::checks::Defect;
+use crate::analyses::Defect;
 use crate::classfile::bytecode;
 use crate::ir::Cfg;
 

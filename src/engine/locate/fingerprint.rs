@@ -5,10 +5,11 @@
 use std::collections::HashMap;
 
 use super::scope::{Scope, Scopes};
-use crate::checks::Defect;
-use crate::digest::digest;
+use crate::analyses::Defect;
 use crate::finding::Finding;
 use crate::program::Method;
+use crate::rules::Confidence;
+use crate::support::digest::digest;
 
 /// The same for identical faults in one method, until [`number_repeats`] tells them apart.
 pub fn of(scopes: &Scopes, defect: &Defect) -> String {
@@ -24,9 +25,10 @@ pub fn of(scopes: &Scopes, defect: &Defect) -> String {
 }
 
 /// Gives the second and later findings with one fingerprint their own, in the order of the source.
+/// Those of low confidence come last, as a run may not have looked for them.
 pub fn number_repeats(findings: &mut [Finding]) {
     let mut in_order: Vec<_> = findings.iter_mut().collect();
-    in_order.sort_by_key(|finding| finding.line);
+    in_order.sort_by_key(|finding| (finding.confidence == Confidence::Low, finding.line));
     let mut seen: HashMap<String, usize> = HashMap::new();
     for finding in in_order {
         let times = seen.entry(finding.fingerprint.clone()).or_default();

@@ -12,7 +12,7 @@ use std::collections::BTreeSet;
 use rayon::prelude::*;
 
 use super::Outcome;
-use crate::checks::{Defect, Step};
+use crate::analyses::{Defect, Step};
 use crate::finding::{Finding, TraceStep};
 use crate::input::Artifact;
 use crate::ir;
@@ -42,6 +42,11 @@ pub fn locate(program: &Program, defects: &[Defect], outcome: &mut Outcome) {
     }
     outcome.warnings.extend(warnings);
     fingerprint::number_repeats(&mut outcome.findings);
+    for finding in &mut outcome.findings {
+        if finding.cause.is_empty() {
+            finding.cause = finding.fingerprint.clone();
+        }
+    }
 }
 
 struct Located<'p> {
@@ -66,6 +71,10 @@ fn locate_in_method<'p>(scopes: &Scopes<'p>, defects: &[Defect]) -> Located<'p> 
     let finding = |defect: &&Defect| Finding {
         rule: defect.rule,
         severity: defect.severity,
+        confidence: defect.score.confidence(),
+        score: defect.score,
+        ranking: defect.ranking.clone(),
+        cause: defect.cause.clone().unwrap_or_default(),
         message: defect.message.clone(),
         artifact: artifact.map_or_else(String::new, |it| it.name.clone()),
         class: method.class.dotted_name(),

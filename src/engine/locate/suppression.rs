@@ -3,7 +3,7 @@
 use regex_lite::Regex;
 
 use super::scope::{Scope, Scopes};
-use crate::checks::Defect;
+use crate::analyses::Defect;
 use crate::classfile::Attributes;
 use crate::contracts::decode_annotations;
 use crate::program::Class;

@@ -86,7 +86,7 @@ impl Liveness {
     /// In ascending order.
     #[inline]
     pub(super) fn live_slots(&self, node: u32) -> impl Iterator<Item = usize> {
-        crate::bits::ones(&self.live[node as usize * self.words..][..self.words])
+        crate::support::bits::ones(&self.live[node as usize * self.words..][..self.words])
     }
 
     pub(super) fn is_ever_assigned(&self, slot: usize) -> bool {

@@ -1,0 +1,367 @@
+//! Reads a method's summary off its nullness solution: the constraints that a parameter or a field
+//! has to meet become what callers must supply, and the states at its returns what they may expect.
+
+mod exit;
+
+use super::nullness::{Base, Maybe, NullFlow, State, Step};
+use super::view::{Demand, View};
+use super::{FieldFact, Place, Returns, Summary, Traits, guards, initializers};
+use crate::contracts::{Effect, Nullness, Provenance, Purity};
+use crate::dataflow::{self, Flat, Lattice};
+use crate::ir::{Kind, LiftError, Op, Tags, Value};
+use crate::summaries::constraints::Slot;
+use smallvec::SmallVec;
+use std::sync::atomic::Ordering::Relaxed;
+
+/// The most facts about fields that a summary passes on to callers.
+const MOST_FIELD_FACTS: usize = 12;
+
+struct Observer<'f, 'v, 'a, 'p> {
+    flow: &'f NullFlow<'v, 'a, 'p>,
+    counts_uses: bool,
+    summary: Summary,
+    /// The join of the states at the returns, for the parameters and the paths.
+    exit: Option<State>,
+    result: Maybe,
+    returned: Flat<Value>,
+    /// Reads of a path that nothing had assigned yet.
+    entry_reads: SmallVec<[Value; 4]>,
+    fields: Vec<(Place, FieldFact)>,
+    /// Only in an initializer: each store to one of its fields, and whether it stores an object.
+    stores: Vec<(Value, bool)>,
+    /// The first instruction that does not run on every call, and the last that only leads to a `throw`.
+    first_branch: usize,
+    cold_until: usize,
+    block_end: usize,
+}
+
+/// With `counts_uses`, also adds to each callee's tally of tested and trusted results.
+pub(super) fn summarize(view: &View, counts_uses: bool) -> Result<Summary, LiftError> {
+    let cfg = view.cfg;
+    let mut flow = NullFlow::new(view);
+    let mut observer = Observer {
+        flow: &flow,
+        counts_uses,
+        summary: Summary::OPTIMISTIC,
+        exit: None,
+        result: Maybe::empty(),
+        returned: Flat::Bottom,
+        entry_reads: SmallVec::new(),
+        fields: Vec::new(),
+        stores: Vec::new(),
+        first_branch: usize::MAX,
+        cold_until: 0,
+        block_end: 0,
+    };
+    dataflow::run(&flow, cfg, |inst, state| observer.observe(inst, state))?;
+    let mut clauses = Vec::new();
+    if let Some(exit) = observer.exit.take() {
+        observer.read_result();
+        observer.read_parameters(&exit, &mut clauses);
+        observer.read_paths(&exit);
+    }
+    let Observer {
+        mut summary,
+        mut fields,
+        stores,
+        ..
+    } = observer;
+    if view.contract.provenance != Provenance::BuiltIn
+        && (view.contract.conditions.is_some() || view.contract.result == Nullness::Poly)
+    {
+        summary.traits |= Traits::DOUBTFUL;
+    }
+    fields.sort_unstable_by_key(|&(place, fact)| {
+        (
+            !matches!(fact, FieldFact::Cleared | FieldFact::Returned),
+            place,
+            fact,
+        )
+    });
+    fields.dedup();
+    fields.truncate(MOST_FIELD_FACTS);
+    guards::add_conditional_facts(&mut flow, &mut summary, &mut clauses, &mut fields)?;
+    if cfg.method.is_initializer() {
+        initializers::add_facts(&flow, &stores, &mut summary, &mut fields);
+    }
+    summary.set_details(clauses, fields);
+    Ok(summary)
+}
+
+pub(super) fn returns_of(result: Maybe) -> Returns {
+    match result {
+        _ if result.is_empty() => Returns::Never,
+        _ if !result.contains(Maybe::NULL) => Returns::NonNull,
+        _ if result.contains(Maybe::SUSPECT) || !result.contains(Maybe::NON_NULL) => {
+            Returns::Nullable
+        }
+        _ if result.contains(Maybe::RARE) => Returns::RarelyNull,
+        _ => Returns::Unknown,
+    }
+}
+
+/// A path as callers can name it.
+pub(super) fn place_of(flow: &NullFlow, path: usize) -> Option<(Place, bool)> {
+    let path = &flow.paths.list[path];
+    let Step::Field(info) = path.step else {
+        return None;
+    };
+    let argument = match path.base {
+        Base::Nothing => None,
+        Base::Register(value) if matches!(flow.view.cfg[value].op, Op::Parameter(_)) => {
+            Some(value.index().try_into().ok()?)
+        }
+        _ => return None,
+    };
+    Some((
+        Place {
+            field: info.field?.id(),
+            argument,
+        },
+        info.is_null_expected(),
+    ))
+}
+
+impl Observer<'_, '_, '_, '_> {
+    #[inline]
+    fn observe(&mut self, inst: Value, state: &State) {
+        let (flow, cfg) = (self.flow, self.flow.view.cfg);
+        match cfg[inst].op {
+            Op::Branch(..) | Op::Switch => {
+                self.first_branch = self.first_branch.min(inst.index());
+                return self.observe_test(inst, state);
+            }
+            Op::InstanceOf(_) => return self.note_test(cfg.uncast(cfg.operands(inst)[0])),
+            Op::Dynamic(_) => return self.summary.traits |= Traits::EFFECTS,
+            Op::Invoke(..) => self.observe_call(inst, state),
+            Op::GetField(_) | Op::GetStatic(_) => self.note_read(inst, state),
+            Op::PutField(index) | Op::PutStatic(index) => self.observe_store(inst, index, state),
+            Op::ArrayStore(_) if !matches!(cfg[cfg.operands(inst)[0]].op, Op::NewArray(_)) => {
+                self.summary.traits |= Traits::IMPURE
+            }
+            Op::Throw => self.summary.traits |= Traits::MAY_THROW,
+            Op::Return(_) => self.observe_return(inst, state),
+            Op::ArrayStore(_) | Op::ArrayLoad(_) | Op::ArrayLength | Op::Lock | Op::Lambda(_) => {}
+            _ => return,
+        }
+        // Kotlin's `!!` asserts an invariant; it does not pass a need on to callers.
+        if cfg[inst].tags.contains(Tags::GENERATED) {
+            return;
+        }
+        flow.open_constraints(inst, state, |constraint, demand, maybe| {
+            let value = cfg.uncast(constraint.value);
+            if flow.is_doubtful(constraint, demand, maybe) {
+                self.summary.traits |= Traits::DOUBTFUL;
+                if let Some(call) = flow.call(value).filter(|_| self.counts_uses) {
+                    call.callee.trusted.fetch_add(1, Relaxed);
+                }
+            } else if demand != Demand::Parametric
+                && !matches!(constraint.slot, Slot::Result | Slot::Capture)
+            {
+                self.note_need(value, inst, demand != Demand::Sometimes);
+            }
+        });
+    }
+
+    fn note_need(&mut self, value: Value, user: Value, is_certain: bool) {
+        if let Op::Parameter(number) = self.flow.view.cfg[value].op {
+            self.summary.may_require.insert(number.into());
+        } else if let Some(path) = self
+            .flow
+            .paths
+            .of(value)
+            .filter(|_| self.entry_reads.contains(&value))
+        {
+            self.require_path(path, user, is_certain);
+        }
+    }
+
+    fn require_path(&mut self, path: usize, user: Value, is_certain: bool) {
+        let Some((place, true)) = place_of(self.flow, path) else {
+            return;
+        };
+        if !self.fields.iter().any(|(known, _)| *known == place) {
+            self.fields.push((
+                place,
+                FieldFact::Required {
+                    always: is_certain && user.index() < self.first_branch,
+                },
+            ));
+        }
+    }
+
+    #[inline]
+    fn note_read(&mut self, inst: Value, state: &State) {
+        const MOST_READS: usize = 64;
+        if self.entry_reads.len() < MOST_READS
+            && self
+                .flow
+                .paths
+                .of(inst)
+                .is_some_and(|path| !state.paths[path].is_changed)
+        {
+            self.entry_reads.push(inst);
+        }
+    }
+
+    fn note_test(&mut self, value: Value) {
+        if let Op::Parameter(number) = self.flow.view.cfg[value].op {
+            self.summary.tests.insert(number.into());
+        }
+    }
+
+    fn observe_test(&mut self, inst: Value, state: &State) {
+        let Some(tested) = self.flow.tested_for_null(inst) else {
+            return;
+        };
+        self.note_test(tested);
+        if self.flow.is_late_test(inst, state) {
+            self.summary.traits |= Traits::DOUBTFUL;
+        }
+        if let Some(call) = self
+            .flow
+            .call(tested)
+            .filter(|_| self.counts_uses && self.flow.view.is_deliberate_test(inst))
+        {
+            call.callee.tested.fetch_add(1, Relaxed);
+        }
+    }
+
+    /// Building an exception to throw does not make a method impure.
+    fn is_cold(&mut self, inst: Value) -> bool {
+        let cfg = self.flow.view.cfg;
+        if inst.index() >= self.block_end
+            && let Some(last) = cfg.last_inst(cfg.block_of(inst))
+        {
+            self.block_end = last.index() + 1;
+            self.cold_until = if cfg[last].op == Op::Throw && cfg[last].escapes {
+                self.block_end
+            } else {
+                0
+            };
+        }
+        inst.index() < self.cold_until
+    }
+
+    fn observe_call(&mut self, inst: Value, state: &State) {
+        let (flow, cfg) = (self.flow, self.flow.view.cfg);
+        let Some(call) = flow.call(inst) else {
+            return self.summary.traits |= Traits::EFFECTS;
+        };
+        let effects = call.effects();
+        if !self.summary.traits.contains(effects) {
+            let is_cold = call.summary.returns == Returns::Never || self.is_cold(inst);
+            self.summary.traits |= if is_cold {
+                effects & Traits::MAY_THROW
+            } else {
+                effects
+            };
+        }
+        if call.contract.purity == Purity::Unknown {
+            self.summary.writes.add(&call.summary.writes);
+        }
+        if call.conditions().is_some_and(|conditions| {
+            !conditions.requires.is_empty() || !conditions.keys.is_empty()
+        }) {
+            self.summary.traits |= Traits::DOUBTFUL;
+        }
+        if call.has_clauses() || !call.summary.tests.is_empty() {
+            let conditions = call
+                .clauses(false)
+                .filter(|clause| clause.effect != Effect::Fails)
+                .flat_map(|clause| &clause.conditions);
+            let inspected = conditions
+                .map(|&(argument, _)| usize::from(argument))
+                .chain(call.summary.tests.iter());
+            for &value in inspected
+                .filter_map(|argument| cfg.operands(inst).get(argument))
+                .filter(|&&value| cfg[value].kind == Kind::Reference)
+            {
+                self.note_test(cfg.uncast(value));
+            }
+        }
+        for argument in call.summary.tests.iter().filter(|_| self.counts_uses) {
+            let Some(&value) = cfg.operands(inst).get(argument) else {
+                continue;
+            };
+            let (maybe, is_passed_on) = (
+                flow.get(state, value),
+                matches!(cfg[cfg.uncast(value)].op, Op::Parameter(_)),
+            );
+            if maybe.intersects(Maybe::EVIDENCE)
+                || (maybe.contains(Maybe::NULL) && is_passed_on && cfg.method.is_exported())
+            {
+                let mut doubted = flow.view.knowledge.graph.doubted.lock().unwrap();
+                doubted.extend(call.targets().iter().map(|it| (it.id(), argument)));
+            }
+        }
+        self.note_read(inst, state);
+        flow.open_field_needs(inst, state, |path, always, maybe| {
+            if maybe.contains(Maybe::SUSPECT) {
+                self.summary.traits |= Traits::DOUBTFUL;
+            } else if !state.paths[path].is_changed {
+                self.require_path(path, inst, always);
+            }
+        });
+    }
+
+    fn observe_store(&mut self, inst: Value, index: u16, state: &State) {
+        let (view, operands) = (self.flow.view, self.flow.view.cfg.operands(inst));
+        let info = view.field(index);
+        let object =
+            matches!(view.cfg[inst].op, Op::PutField(_)).then(|| view.cfg.uncast(operands[0]));
+        let is_initializer = info.is_initialized_by(view.cfg.method);
+        if is_initializer && info.is_reference && info.is_stable {
+            let is_object = operands
+                .last()
+                .is_some_and(|&stored| self.flow.get(state, stored).truth() == Some(true));
+            self.stores.push((inst, is_object));
+        }
+        let is_unborn = |object: Value| {
+            matches!(view.cfg[object].op, Op::New(_))
+                || (view.cfg.this() == Some(object) && view.cfg.method.is_constructor())
+        };
+        if !object.is_some_and(is_unborn) {
+            self.summary.traits |= Traits::IMPURE;
+            if let Some(field) = info.field {
+                self.summary.writes.insert(field.id());
+            }
+        }
+    }
+
+    fn observe_return(&mut self, inst: Value, state: &State) {
+        let cfg = self.flow.view.cfg;
+        if let Some(&value) = cfg.operands(inst).first() {
+            self.result |= self.flow.get(state, value);
+            self.returned.join(&Flat::Exactly(self.origin(value)));
+        }
+        match &mut self.exit {
+            Some(exit) => _ = exit.join(state),
+            None => {
+                let registers = SmallVec::from_slice(&state.registers[..cfg.parameters().len()]);
+                self.exit = Some(State {
+                    registers,
+                    paths: SmallVec::from_slice(&state.paths),
+                });
+            }
+        }
+    }
+
+    /// Looks through casts, and through calls that return an argument.
+    fn origin(&self, mut value: Value) -> Value {
+        let cfg = self.flow.view.cfg;
+        loop {
+            value = cfg.uncast(value);
+            let passed = self
+                .flow
+                .call(value)
+                .filter(|call| call.is_exact && matches!(cfg[value].op, Op::Invoke(..)));
+            match passed
+                .and_then(|call| cfg.operands(value).get(usize::from(call.summary.same_as?)))
+            {
+                Some(&argument) => value = argument,
+                None => return value,
+            }
+        }
+    }
+}

@@ -1,0 +1,546 @@
+//! One method together with what is known of everything it uses. The nullness dataflow and the
+//! path search both read slots' qualifiers from here.
+
+use super::collections::CollectionCall;
+use super::summary::{Arguments, FieldFact, Returns, Summary, Traits};
+use crate::classfile::access;
+use crate::contracts::{
+    Clause, Condition, Conditions, Effect, MethodContract, Nullness, Provenance, Purity, Sites,
+};
+use crate::dataflow::FieldSet;
+use crate::ir::{Cfg, Kind, Op, Tags, Value};
+use crate::link::{self, FieldInfo, Graph, Links};
+use crate::options::Assertions;
+use crate::program::{Class, ClassId, Method, MethodId};
+use crate::summaries::Lookup;
+use crate::summaries::constraints::{Constraint, Slot};
+use std::ops::Deref;
+
+/// A virtual call with more known implementations than this is a call of unknown code.
+const MOST_ALTERNATIVES: usize = 8;
+
+static UNKNOWN: Summary = Summary::UNKNOWN;
+
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Settings {
+    pub strict: bool,
+    pub concurrent: bool,
+    pub assertions: Assertions,
+}
+
+/// Something that has a summary.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Node {
+    Method(MethodId),
+    /// A virtual call with several implementations: the class that it names, and the declaration.
+    Dispatch(ClassId, MethodId),
+    /// The constructors of a class, or its class initializer, taken together.
+    Initializers {
+        class: ClassId,
+        is_static: bool,
+    },
+}
+
+impl Node {
+    #[inline]
+    pub(super) fn of_call(call: &link::Call) -> Option<Self> {
+        match call.targets() {
+            [only] => Some(Self::Method(only.id())),
+            several if (2..=MOST_ALTERNATIVES).contains(&several.len()) => Some(Self::Dispatch(
+                call.callee.owner?.id,
+                call.callee.method?.id(),
+            )),
+            _ => None,
+        }
+    }
+
+    /// What decides whether a field always holds an object, if anything can.
+    #[inline]
+    pub(super) fn of_initializers(info: &FieldInfo) -> Option<Self> {
+        let can_be_settled = info.is_reference && info.is_stable && !info.is_constant;
+        let field = info
+            .field
+            .filter(|it| can_be_settled && !it.class.is_modelled())?;
+        Some(Self::Initializers {
+            class: field.class.id,
+            is_static: field.is_static(),
+        })
+    }
+
+    pub fn method(self) -> Option<MethodId> {
+        match self {
+            Self::Method(method) => Some(method),
+            _ => None,
+        }
+    }
+}
+
+/// The summaries, final or as far as they are solved.
+#[derive(Clone, Copy)]
+pub struct Knowledge<'a, 'p> {
+    pub graph: &'p Graph<'p>,
+    pub settings: Settings,
+    summaries: Lookup<'a, Node, Summary>,
+    pub called: Option<&'a foldhash::HashSet<MethodId>>,
+}
+
+impl<'a, 'p> Knowledge<'a, 'p> {
+    pub(super) fn new(
+        graph: &'p Graph<'p>,
+        settings: Settings,
+        summaries: Lookup<'a, Node, Summary>,
+    ) -> Self {
+        Self {
+            graph,
+            settings,
+            summaries,
+            called: None,
+        }
+    }
+
+    #[inline]
+    pub fn summary(&self, node: Node) -> &'a Summary {
+        self.summaries.get_if_foreseen(node).unwrap_or(&UNKNOWN)
+    }
+
+    /// The call with the summary of what it runs, if that has been solved.
+    #[inline]
+    fn summarized(&self, link: link::Call<'p>) -> Option<Call<'a, 'p>> {
+        let summary = self.summaries.get_if_foreseen(Node::of_call(&link)?)?;
+        Some(Call { link, summary })
+    }
+
+    #[inline]
+    fn call(&self, link: link::Call<'p>) -> Call<'a, 'p> {
+        let summary = &UNKNOWN;
+        self.summarized(link).unwrap_or(Call { link, summary })
+    }
+
+    /// The implementations whose code a call's summary describes.
+    pub fn bodies<'c>(
+        &self,
+        call: &'c Call<'_, 'p>,
+    ) -> impl Iterator<Item = Method<'p>> + use<'a, 'c, 'p> {
+        let (graph, is_summarized) = (self.graph, call.is_summarized());
+        (call.link.targets().iter().copied()).filter(move |&it| is_summarized && graph.has_body(it))
+    }
+
+    /// The method whose code a call's summary describes, if there is just one.
+    pub fn sole_body(&self, call: &Call<'_, 'p>) -> Option<Method<'p>> {
+        self.bodies(call)
+            .next()
+            .filter(|_| call.targets().len() == 1)
+    }
+
+    /// `Some` if the field always holds an object, with that object's class if it is known.
+    #[inline]
+    pub fn initial_object(&self, info: &FieldInfo) -> Option<Option<&'p Class>> {
+        if info.is_constant {
+            return Some(None);
+        }
+        let facts = self.summary(Node::of_initializers(info)?).fields();
+        let field = info.field?.id();
+        match facts[facts
+            .binary_search_by_key(&field, |(place, _)| place.field)
+            .ok()?]
+        .1
+        {
+            FieldFact::Initialized(class) => {
+                Some(class.map(|class| self.graph.program.class(class)))
+            }
+            _ => None,
+        }
+    }
+
+    /// Narrows a virtual call to what it runs on an object of exactly this class.
+    pub fn select(&self, call: &mut Call<'a, 'p>, receiver: &'p Class) {
+        let narrowed = call.link.on(self.graph.contracts, receiver);
+        match self.summarized(narrowed) {
+            Some(narrowed) => *call = narrowed,
+            None => call.link.contract = narrowed.contract,
+        }
+    }
+}
+
+/// A call, with the summary of what it runs.
+#[derive(Clone, Copy)]
+pub struct Call<'a, 'p> {
+    link: link::Call<'p>,
+    pub summary: &'a Summary,
+}
+
+impl<'p> Deref for Call<'_, 'p> {
+    type Target = link::Call<'p>;
+
+    fn deref(&self) -> &Self::Target {
+        &self.link
+    }
+}
+
+impl<'a, 'p: 'a> Call<'a, 'p> {
+    fn is_summarized(&self) -> bool {
+        !std::ptr::eq(self.summary, &UNKNOWN)
+    }
+
+    #[inline]
+    pub fn conditions(&self) -> Option<&'p Conditions> {
+        self.contract.conditions.as_deref()
+    }
+
+    /// Whether only a built-in stub speaks for a method of a class, such as `toString`, that an
+    /// application may override as it likes. The JDK's interfaces are trusted to be kept.
+    #[inline]
+    pub fn has_unenforced_contract(&self) -> bool {
+        let is_open = |method: Method| !method.class.is_interface() && method.is_overridable();
+        !self.is_exact
+            && self.contract.provenance == Provenance::BuiltIn
+            && self.callee.method.is_some_and(is_open)
+    }
+
+    #[inline]
+    pub fn has_clauses(&self) -> bool {
+        self.contract.conditions.is_some() || !self.summary.clauses().is_empty()
+    }
+
+    /// The declared clauses, then the inferred ones if they are certain or `likely` will do.
+    pub fn clauses(&self, likely: bool) -> impl Iterator<Item = &'a Clause> + Clone + use<'a, 'p> {
+        let inferred = if self.is_exact || likely {
+            self.summary.clauses()
+        } else {
+            &[]
+        };
+        self.conditions()
+            .map_or(&[][..], |conditions| &conditions.clauses)
+            .iter()
+            .chain(inferred)
+    }
+
+    #[inline]
+    pub fn effects(&self) -> Traits {
+        let inferred = if self.is_exact {
+            self.summary.traits & Traits::EFFECTS
+        } else {
+            Traits::EFFECTS
+        };
+        match self.contract.purity {
+            Purity::Unknown => inferred,
+            Purity::SideEffectFree => (inferred & Traits::MAY_THROW) | Traits::MAY_VARY,
+            Purity::Pure => inferred & Traits::MAY_THROW,
+        }
+    }
+
+    /// Whether a second call with the same arguments is meant to give the same result.
+    #[inline]
+    pub fn is_repeatable(&self) -> bool {
+        let is_declared_nullable = self.contract.result == Nullness::Nullable
+            && self.contract.provenance == Provenance::Declared;
+        let is_known_impure = matches!(self.summary.writes, FieldSet::Some(_));
+        self.contract.purity == Purity::Pure
+            || (self.contract.purity == Purity::SideEffectFree
+                && self
+                    .callee
+                    .method
+                    .is_some_and(|method| method.result_kind() == Kind::Int))
+            || (self.contract.purity == Purity::Unknown && !self.summary.has(Traits::IMPURE))
+            || self.callee.looks_like_getter
+            || (is_declared_nullable && !is_known_impure)
+    }
+
+    /// The arguments whose being null can make the result null, and whether nothing else can.
+    #[inline]
+    pub fn null_sources(&self) -> (Arguments, bool) {
+        match self.contract.result {
+            Nullness::Poly => (Arguments(self.contract.poly_arguments as u32), true),
+            Nullness::Parametric if self.contract.deciding_arguments != 0 => {
+                (Arguments(self.contract.deciding_arguments as u32), true)
+            }
+            _ => (
+                self.summary.null_sources,
+                self.is_exact && self.summary.has(Traits::NULL_ONLY_FROM_ARGUMENTS),
+            ),
+        }
+    }
+
+    /// What the code of the callee shows about its result.
+    #[inline]
+    pub fn inferred_result(&self) -> Returns {
+        match self.summary.returns {
+            Returns::Never | Returns::NonNull if !self.is_exact => Returns::Unknown,
+            // An overridable `return null` is there to be overridden.
+            Returns::Nullable if !self.is_exact && self.summary.has(Traits::ALWAYS_NULL) => {
+                Returns::Unknown
+            }
+            // `computeIfAbsent` and `merge` give null only if the caller's function does.
+            Returns::RarelyNull if self.callee.collection == Some(CollectionCall::Put) => {
+                Returns::Unknown
+            }
+            returns => returns,
+        }
+    }
+
+    fn is_guard_of(&self, argument: usize) -> bool {
+        let rejects = |clause: &Clause| {
+            clause.effect == Effect::Fails
+                && clause.conditions[..] == [(argument as u8, Condition::Null)]
+        };
+        self.conditions()
+            .is_some_and(|conditions| conditions.clauses.iter().any(rejects))
+            || (self.summary.has(Traits::ONLY_CHECKS)
+                && self.summary.fails_on_null.contains(argument))
+    }
+}
+
+/// How much a slot minds null.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Demand {
+    Nothing,
+    /// The JVM throws.
+    Dereference,
+    Declared,
+    /// A type variable's slot: it takes values of that type, but not null as such.
+    Parametric,
+    /// The callee's code fails on every path.
+    Always,
+    /// The callee's code fails on some path.
+    Sometimes,
+    /// The callee exists to stop on null.
+    Guard,
+}
+
+pub struct View<'a, 'p> {
+    pub cfg: &'a Cfg<'p>,
+    pub knowledge: Knowledge<'a, 'p>,
+    pub contract: &'p MethodContract,
+    pub sites: &'a Sites,
+    pub links: Links<'p>,
+}
+
+impl<'a, 'p> View<'a, 'p> {
+    pub fn new(knowledge: Knowledge<'a, 'p>, cfg: &'a Cfg<'p>, sites: &'a Sites) -> Self {
+        let graph = knowledge.graph;
+        Self {
+            cfg,
+            knowledge,
+            sites,
+            contract: graph.contracts.method(cfg.method.id()),
+            links: graph.links(cfg.class()),
+        }
+    }
+
+    #[inline]
+    pub fn field(&self, index: u16) -> &'a FieldInfo<'p> {
+        self.links.field(index)
+    }
+
+    /// What an `Invoke` calls, or what a `Lambda` passes its captured values to.
+    #[inline]
+    pub fn call(&self, inst: Value) -> Option<Call<'a, 'p>> {
+        let mut call = self.knowledge.call(self.links.call(self.cfg, inst)?);
+        if call.can_be_narrowed()
+            && let Op::Invoke(..) = self.cfg[inst].op
+            && let Some(receiver) = self.exact_class(self.cfg.operands(inst)[0])
+        {
+            self.knowledge.select(&mut call, receiver);
+        }
+        Some(call)
+    }
+
+    /// The class of an object that this method creates, or that a field holds for good.
+    #[inline]
+    pub fn exact_class(&self, value: Value) -> Option<&'p Class> {
+        match self.cfg[self.cfg.uncast(value)].op {
+            Op::New(class) => self
+                .knowledge
+                .graph
+                .program
+                .resolve_class(self.cfg.class(), class),
+            Op::GetField(index) | Op::GetStatic(index) => self.initial_object(self.field(index))?,
+            _ => None,
+        }
+    }
+
+    #[inline]
+    pub fn initial_object(&self, info: &FieldInfo) -> Option<Option<&'p Class>> {
+        self.knowledge
+            .initial_object(info)
+            .filter(|_| !info.is_initialized_by(self.cfg.method))
+    }
+
+    #[inline]
+    pub fn declared_parameter(&self, argument: usize) -> Nullness {
+        let contract = self.contract;
+        match 1_u64.checked_shl(argument as u32).unwrap_or(0) {
+            bit if contract.non_null_arguments & bit != 0 => Nullness::NonNull,
+            bit if (contract.nullable_arguments | contract.poly_arguments) & bit != 0 => {
+                // A stub that lets callers pass null is no promise by the code behind it.
+                if contract.provenance == Provenance::BuiltIn {
+                    Nullness::Unspecified
+                } else {
+                    Nullness::Nullable
+                }
+            }
+            bit if contract.parametric_arguments & bit != 0 => Nullness::Parametric,
+            _ => Nullness::Unspecified,
+        }
+    }
+
+    /// What is declared of the value that a call, a field read or an array read gives.
+    #[inline]
+    pub fn declared_value(&self, inst: Value, of_member: Nullness) -> Nullness {
+        self.sites
+            .result(inst)
+            .unwrap_or(if of_member == Nullness::Parametric {
+                Nullness::Unspecified
+            } else {
+                of_member
+            })
+    }
+
+    /// `declared_value` for a call.
+    #[inline]
+    pub fn declared_result(&self, inst: Value, call: &Call) -> Nullness {
+        let is_documented = call.contract.result == Nullness::Nullable
+            && call.contract.provenance == Provenance::BuiltIn;
+        match self.declared_value(inst, call.contract.result) {
+            Nullness::Nullable
+                if is_documented && super::jdk::is_sure_to_succeed(self.cfg, inst) =>
+            {
+                Nullness::RarelyNull
+            }
+            Nullness::Unspecified if call.contract.deciding_arguments != 0 => Nullness::Poly,
+            // The author vouches for a result of the caller's type, whatever the code behind it does.
+            Nullness::Unspecified
+                if call.contract.result == Nullness::Parametric
+                    && call.contract.provenance == Provenance::Declared =>
+            {
+                Nullness::RarelyNull
+            }
+            declared => declared,
+        }
+    }
+
+    /// `call` is `self.call(constraint.inst)`.
+    #[inline]
+    pub fn demand(&self, constraint: &Constraint, call: Option<&Call>) -> Demand {
+        let contracts = self.knowledge.graph.contracts;
+        match self.slot_demand(constraint, call) {
+            Demand::Parametric
+                if !self
+                    .sites
+                    .is_nullable_variable(contracts, self.cfg, constraint.value) =>
+            {
+                Demand::Nothing
+            }
+            demand => demand,
+        }
+    }
+
+    #[inline]
+    fn slot_demand(&self, constraint: &Constraint, call: Option<&Call>) -> Demand {
+        if constraint.slot == Slot::Object {
+            return Demand::Dereference;
+        }
+        if self.cfg[constraint.value].kind != Kind::Reference {
+            return Demand::Nothing;
+        }
+        let of_site = || self.sites.operand(constraint.inst, constraint.operand);
+        let declared = match (constraint.slot, self.cfg[constraint.inst].op, call) {
+            (Slot::Argument, _, Some(call)) => {
+                return match self.argument_demand(of_site(), call, constraint.operand) {
+                    Demand::Nothing if !call.is_exact && self.is_needed_by_lambda(constraint) => {
+                        Demand::Sometimes
+                    }
+                    demand => demand,
+                };
+            }
+            (Slot::Capture, _, Some(call))
+                if call.callee.method.is_some_and(is_lambda_body)
+                    && call.summary.may_require.contains(constraint.operand) =>
+            {
+                return Demand::Sometimes;
+            }
+            (Slot::Result, ..) if self.contract.provenance != Provenance::BuiltIn => {
+                self.contract.result
+            }
+            (Slot::Field, Op::PutField(index) | Op::PutStatic(index), _) => {
+                let info = self.field(index);
+                of_site().unwrap_or(match info.contract.nullness {
+                    Nullness::Monotonic if !info.is_initialized_by(self.cfg.method) => {
+                        Nullness::NonNull
+                    }
+                    Nullness::NonNull => Nullness::NonNull,
+                    _ => Nullness::Unspecified,
+                })
+            }
+            (Slot::Element, ..) => of_site().unwrap_or_default(),
+            _ => Nullness::Unspecified,
+        };
+        match declared {
+            Nullness::NonNull => Demand::Declared,
+            Nullness::Parametric => Demand::Parametric,
+            _ => Demand::Nothing,
+        }
+    }
+
+    /// Whether the receiver is a lambda made here, whose body uses the argument.
+    #[inline]
+    fn is_needed_by_lambda(&self, argument: &Constraint) -> bool {
+        let receiver = self.cfg.uncast(self.cfg.operands(argument.inst)[0]);
+        let body = matches!(self.cfg[receiver].op, Op::Lambda(_))
+            .then(|| self.call(receiver))
+            .flatten();
+        body.is_some_and(|body| {
+            argument.operand > 0
+                && body
+                    .summary
+                    .may_require
+                    .contains(self.cfg.operands(receiver).len() + argument.operand - 1)
+        })
+    }
+
+    #[inline]
+    fn argument_demand(&self, of_site: Option<Nullness>, call: &Call, argument: usize) -> Demand {
+        let (contract, bit) = (
+            call.contract,
+            1_u64.checked_shl(argument as u32).unwrap_or(0),
+        );
+        let demand = match of_site {
+            Some(Nullness::NonNull) => Demand::Declared,
+            None if contract.non_null_arguments & bit != 0 => Demand::Declared,
+            Some(Nullness::Parametric) => Demand::Parametric,
+            Some(Nullness::Nullable) => Demand::Nothing,
+            _ if (contract.nullable_arguments
+                | contract.parametric_arguments
+                | contract.poly_arguments)
+                & bit
+                != 0 =>
+            {
+                Demand::Nothing
+            }
+            _ if call.summary.requires.contains(argument) => Demand::Always,
+            _ if call.summary.may_require.contains(argument) => Demand::Sometimes,
+            _ => Demand::Nothing,
+        };
+        let may_be_guard = demand != Demand::Nothing
+            || contract.conditions.is_some()
+            || call.summary.has(Traits::ONLY_CHECKS);
+        if may_be_guard && call.is_guard_of(argument) {
+            Demand::Guard
+        } else {
+            demand
+        }
+    }
+
+    /// Whether a null test here shows that the author expects null.
+    #[inline]
+    pub fn is_deliberate_test(&self, inst: Value) -> bool {
+        !self.cfg.is_generated
+            && !self.cfg[inst]
+                .tags
+                .intersects(Tags::GENERATED | Tags::ASSERTION)
+    }
+}
+
+fn is_lambda_body(method: Method) -> bool {
+    method.has(access::SYNTHETIC)
+}

@@ -1,0 +1,104 @@
+//! Null tests that come too late, or that cannot vary.
+
+use super::messages::{subject_of, use_text};
+use super::{Complaint, Context};
+use crate::analyses::nullness::infer::nullness::{Maybe, NullFlow, State};
+use crate::ir::{Op, Tags, Value};
+use crate::rules::Rule;
+use crate::summaries::constraints::{Constraint, Slot};
+use crate::witness::TraceStep;
+
+#[derive(Default)]
+pub(super) struct NullTests {
+    /// The uses of values that may be null, in the order of the code.
+    dereferences: Vec<Constraint>,
+    late: Vec<Value>,
+    /// Each with whether the value is an object.
+    redundant: Vec<(Value, bool)>,
+}
+
+impl NullTests {
+    pub(super) fn observe(&mut self, cx: &Context, flow: &NullFlow, inst: Value, state: &State) {
+        let Some(tested) = flow.tested_for_null(inst) else {
+            return flow.open_constraints(inst, state, |constraint, _, maybe| {
+                // A use with evidence against it is a finding in its own right.
+                if constraint.slot == Slot::Object && !maybe.contains(Maybe::SUSPECT) {
+                    self.dereferences.push(*constraint);
+                }
+            });
+        };
+        if flow.is_late_test(inst, state) {
+            self.late.push(inst);
+        } else if cx.rules.contains(Rule::NullRedundantCheck)
+            && flow.view.is_deliberate_test(inst)
+            && !flow.view.cfg[inst].tags.contains(Tags::FINALLY)
+        {
+            self.redundant
+                .extend(flow.get(state, tested).truth().map(|truth| (inst, truth)));
+        }
+    }
+
+    pub(super) fn report(mut self, cx: &Context, flow: &NullFlow) {
+        let cfg = flow.view.cfg;
+        for test in self.late {
+            let Some(tested) = flow.tested_for_null(test) else {
+                continue;
+            };
+            let is_same = |value: Value| {
+                value == tested
+                    || (flow.paths.of(value).is_some()
+                        && flow.paths.of(value) == flow.paths.of(tested))
+            };
+            let is_earlier_use = |constraint: &Constraint| {
+                constraint.inst < test && is_same(cfg.uncast(constraint.value))
+            };
+            let Some(constraint) = self.dereferences.iter().copied().rfind(is_earlier_use) else {
+                continue;
+            };
+            self.dereferences.retain(|other| !is_earlier_use(other));
+            if !super::confidence::is_late_test_credible(flow, tested, constraint.inst, test) {
+                continue;
+            }
+            let value = cfg.describe(constraint.value, cfg[constraint.inst].offset);
+            let message = format!(
+                "{value} is tested for null only after {}",
+                use_text(cfg, constraint.inst)
+            );
+            let step = TraceStep {
+                method: cfg.method.id(),
+                offset: cfg[test].offset,
+                message: format!("{value} is tested for null here, too late"),
+            };
+            let complaint = Complaint {
+                rule: Rule::NullLateCheck,
+                message,
+                subject: subject_of(cfg, &constraint),
+            };
+            cx.findings
+                .report(complaint.at(cfg, constraint.inst, false, vec![step]));
+        }
+        for (test, is_object) in self.redundant {
+            let Some(tested) = flow.tested_for_null(test) else {
+                continue;
+            };
+            let (value, answer) = (
+                cfg.describe(tested, cfg[test].offset),
+                if is_object { "never" } else { "always" },
+            );
+            let origin = TraceStep {
+                method: cfg.method.id(),
+                offset: cfg[tested].offset,
+                message: format!("{value} gets its value here"),
+            };
+            let trace =
+                Vec::from_iter((!matches!(cfg[tested].op, Op::Parameter(_))).then_some(origin));
+            let subject = format!("{} {answer}", cfg.member(tested).unwrap_or_default().name);
+            let complaint = Complaint {
+                rule: Rule::NullRedundantCheck,
+                message: format!("{value} is tested for null, but is {answer} null here"),
+                subject,
+            };
+            cx.findings.report(complaint.at(cfg, test, false, trace));
+        }
+    }
+}

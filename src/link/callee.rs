@@ -1,0 +1,150 @@
+//! What a call runs. Virtual calls go by class hierarchy analysis (Dean, Grove and Chambers).
+
+use crate::analyses::nullness::infer::collections::CollectionCall;
+use crate::classfile::access;
+use crate::contracts::{Contracts, MethodContract, Provenance};
+use crate::program::{Class, Method};
+use std::sync::atomic::AtomicU32;
+
+/// A method as call sites name it.
+pub struct Callee<'p> {
+    /// The class that the call names, which may only inherit the method.
+    pub owner: Option<&'p Class>,
+    /// The declaration that the name resolves to.
+    pub method: Option<Method<'p>>,
+    pub contract: &'p MethodContract,
+    pub collection: Option<CollectionCall>,
+    /// Its name says that it reads state, so two calls in a row are meant to agree.
+    pub looks_like_getter: bool,
+    /// The known implementations of a virtual call.
+    pub targets: Box<[Method<'p>]>,
+    /// Whether a virtual call can run no others.
+    pub is_closed: bool,
+    /// Whether the type lists its subtypes, so that its users have to reckon with each of them.
+    pub is_sealed: bool,
+    /// How many call sites test its result for null, and how many use it untested.
+    pub tested: AtomicU32,
+    pub trusted: AtomicU32,
+}
+
+impl<'p> Callee<'p> {
+    fn named(contract: &'p MethodContract, name: &str) -> Self {
+        let has_prefix = |prefix| {
+            name.strip_prefix(prefix)
+                .is_some_and(|rest: &str| rest.starts_with(char::is_uppercase))
+        };
+        let advances = name.starts_with("getAnd")
+            || name.starts_with("getNext")
+            || name.starts_with("hasNext")
+            || name.starts_with("hasMore");
+        Self {
+            owner: None,
+            method: None,
+            contract,
+            collection: None,
+            looks_like_getter: !advances && ["get", "is", "has"].into_iter().any(has_prefix),
+            targets: Box::default(),
+            is_closed: false,
+            is_sealed: false,
+            tested: Default::default(),
+            trusted: Default::default(),
+        }
+    }
+
+    /// A pool entry of `class` that resolves to nothing.
+    pub(super) fn missing(
+        contracts: &'p Contracts<'p>,
+        class: &'p Class,
+        index: u16,
+        is_static: bool,
+    ) -> Self {
+        let name = class.member_ref(index).unwrap_or_default().name;
+        Self {
+            owner: contracts.program().resolve_owner(class, index),
+            ..Self::named(contracts.absent_method(class, index, is_static), name)
+        }
+    }
+
+    pub(super) fn resolved(
+        contracts: &'p Contracts<'p>,
+        owner: &'p Class,
+        method: Method<'p>,
+    ) -> Self {
+        let program = contracts.program();
+        let mut callee = Self::named(contracts.method(method.id()), method.name());
+        (callee.owner, callee.method) = (Some(owner), Some(method));
+        callee.collection = CollectionCall::of(program, owner, method);
+        callee.is_closed = !method.is_overridable() || owner.has(access::FINAL);
+        // The few implementations in sight say nothing about a JDK type, or about `Object`'s methods.
+        let is_of_object = method.class.super_class == 0;
+        let is_declaration = is_of_object || (owner.is_platform() && method.has(access::ABSTRACT));
+        if callee.is_closed || (owner.is_platform() && !owner.is_checked() && !is_declaration) {
+            callee.targets = Box::new([method]);
+        } else if !is_declaration {
+            let targets = program.targets(owner, method);
+            (callee.targets, callee.is_closed) = (targets.methods[..].into(), targets.is_closed);
+            callee.is_sealed =
+                callee.is_closed && owner.attributes().get("PermittedSubclasses").is_some();
+        }
+        callee
+    }
+}
+
+/// One call, or the call that a lambda will make.
+#[derive(Clone, Copy)]
+pub struct Call<'p> {
+    pub callee: &'p Callee<'p>,
+    pub contract: &'p MethodContract,
+    /// The one method that runs, if the instruction or the receiver's class decides it.
+    chosen: Option<Method<'p>>,
+    /// Whether nothing can run but `targets`. If not, their code is evidence but no proof.
+    pub is_exact: bool,
+}
+
+impl<'p> Call<'p> {
+    #[inline]
+    pub fn new(callee: &'p Callee<'p>, is_virtual: bool) -> Self {
+        let is_direct =
+            !is_virtual || (callee.is_closed && callee.targets[..] == *callee.method.as_slice());
+        Self {
+            callee,
+            contract: callee.contract,
+            chosen: callee.method.filter(|_| is_direct),
+            is_exact: !is_virtual || callee.is_closed,
+        }
+    }
+
+    /// The known methods that it can run.
+    #[inline]
+    pub fn targets(&self) -> &[Method<'p>] {
+        match &self.chosen {
+            Some(chosen) => std::slice::from_ref(chosen),
+            None => &self.callee.targets,
+        }
+    }
+
+    /// Whether the receiver's class could tell more.
+    #[inline]
+    pub fn can_be_narrowed(&self) -> bool {
+        self.chosen.is_none() && self.callee.method.is_some()
+    }
+
+    /// The same call on an object of exactly this class.
+    pub fn on(mut self, contracts: &'p Contracts<'p>, receiver: &'p Class) -> Self {
+        let program = contracts.program();
+        let resolved = (self.callee.method).filter(|it| {
+            self.can_be_narrowed() && program.is_subtype(receiver, it.class) == Some(true)
+        });
+        let Some(selected) = resolved.and_then(|method| program.select(receiver, method)) else {
+            return self;
+        };
+        (self.chosen, self.is_exact) = (Some(selected), true);
+        let contract = contracts.method(selected.id());
+        let is_documented = contract.provenance == Provenance::BuiltIn
+            && self.contract.provenance != Provenance::Declared;
+        if is_documented || self.contract.is_empty() {
+            self.contract = contract;
+        }
+        self
+    }
+}

@@ -1,0 +1,19 @@
+//! The linked program: what each call runs and can throw, what each field access touches, and the
+//! lifted bodies. Each answer is worked out once, when it is first asked for, and every analysis
+//! reads that answer. Nothing above this module looks at bytecode.
+
+mod body;
+mod callee;
+mod fields;
+mod graph;
+mod placeholder;
+mod scan;
+mod store;
+mod throws;
+
+pub use body::Body;
+pub use callee::{Call, Callee};
+pub use fields::FieldInfo;
+pub use graph::{Graph, Links};
+pub use scan::{Usage, Use};
+pub use throws::Throwing;

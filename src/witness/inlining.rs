@@ -1,0 +1,372 @@
+//! Going into a callee, where its summary says that the details matter, and coming back.
+
+use super::calls::Arguments;
+use super::decisions::Origin;
+use super::facts::{Feasible, Infeasible, Key, Shape, Term};
+use super::path::{Happening, Path, Source};
+use super::{Goal, Move, Search};
+use crate::analyses::nullness::infer::view::{Call, View};
+use crate::analyses::nullness::infer::{FieldFact, Node, Returns, Traits};
+use crate::contracts::Nullness;
+use crate::input::Role;
+use crate::ir::{BlockId, Kind, Op, Value};
+use crate::program::Method;
+use std::sync::Arc;
+
+const DEEPEST_CALL: u8 = 6;
+/// Sizes in bytes of code: the most that is entered at all, and what is entered without a reason.
+const LARGEST_CALLEE: usize = 1_500;
+const LARGEST_ACCESSOR: usize = 24;
+
+pub(super) struct Entry<'p> {
+    call: Value,
+    callee: Method<'p>,
+    /// Parameters beyond these are unknown.
+    arguments: Arguments,
+}
+
+impl<'p, G: Goal<'p>> Search<'_, '_, 'p, G> {
+    /// The callee to go into, if any. Other implementations that can run are postponed.
+    pub(super) fn plan_entry(
+        &mut self,
+        view: &View<'_, 'p>,
+        inst: Value,
+        call: &Call<'_, 'p>,
+    ) -> Feasible<Option<Entry<'p>>> {
+        let is_proof = self.path.knowledge.settings.strict && !call.is_exact;
+        if !G::ENTERS_CALLS
+            || self.path.depth() >= DEEPEST_CALL
+            || is_proof
+            || call.callee.collection.is_some()
+        {
+            return Ok(None);
+        }
+        let arguments = self.path.arguments(inst);
+        let is_result_wanted = view.cfg[inst].kind == Kind::Reference
+            && view.declared_result(inst, call) == Nullness::Unspecified
+            && (self.path.depth() > 0 || self.goal.wants_result(inst));
+        if let Some(entry) = self.lambda_entry(view, inst, &arguments) {
+            return Ok(Some(entry).filter(|entry| self.can_enter(entry.callee)));
+        }
+        let (knowledge, is_sealed) = (self.path.knowledge, call.callee.is_sealed);
+        if call.targets().len() < 2 {
+            let callee = knowledge.sole_body(call).filter(|&callee| {
+                self.can_enter(callee)
+                    && self.is_worth_entering(view, inst, call, callee, is_result_wanted)
+            });
+            return Ok(callee.map(|callee| Entry {
+                call: inst,
+                callee,
+                arguments,
+            }));
+        }
+        let gives_null = is_result_wanted && call.inferred_result() == Returns::Nullable;
+        if !gives_null && !self.path.hands_over_null(call, &arguments) {
+            return Ok(None);
+        }
+        let is_placeholder = |method: Method| {
+            let summary = knowledge.summary(Node::Method(method.id()));
+            summary.returns == Returns::Never || (!is_sealed && summary.has(Traits::ALWAYS_NULL))
+        };
+        let possible = knowledge.bodies(call).filter(|&it| !is_placeholder(it));
+        let possible: Vec<_> = possible
+            .filter(|&callee| self.can_enter(callee) && self.path.may_run(callee, arguments[0]))
+            .collect();
+        // Unless the type is sealed, all implementations agree, and one can speak for them.
+        let mut chosen = None;
+        for &callee in possible.iter().take(if is_sealed { usize::MAX } else { 1 }) {
+            let entry = Entry {
+                call: inst,
+                callee,
+                arguments: arguments.clone(),
+            };
+            chosen
+                .replace(entry)
+                .into_iter()
+                .for_each(|other| self.postpone(Move::Enter(other)));
+        }
+        Ok(chosen)
+    }
+
+    fn can_enter(&self, callee: Method<'p>) -> bool {
+        let activations = self
+            .path
+            .stack(self.path.frame)
+            .filter(|frame| frame.body.cfg.method == callee)
+            .count();
+        callee.class.role != Role::Jdk
+            && activations < 2
+            && callee
+                .code()
+                .is_some_and(|code| code.bytes.len() <= LARGEST_CALLEE)
+    }
+
+    fn is_worth_entering(
+        &self,
+        view: &View<'_, 'p>,
+        inst: Value,
+        call: &Call<'_, 'p>,
+        callee: Method<'p>,
+        is_result_wanted: bool,
+    ) -> bool {
+        let (summary, arguments) = (call.summary, self.path.arguments(inst));
+        let is_declared = view.declared_result(inst, call) != Nullness::Unspecified
+            || call.conditions().is_some();
+        let is_nullable = call.inferred_result() == Returns::Nullable;
+        let changes_nulls = summary
+            .fields()
+            .iter()
+            .any(|&(_, fact)| fact == FieldFact::Cleared);
+        let is_accessor = || {
+            let is_modelled =
+                summary.fields().iter().any(|(_, fact)| {
+                    matches!(fact, FieldFact::Decides { .. } | FieldFact::Returned)
+                }) || !summary.clauses().is_empty();
+            let can_matter = view.cfg[inst].kind == Kind::Int
+                || !summary.writes.is_empty()
+                || callee.is_constructor();
+            can_matter
+                && !is_modelled
+                && !summary.has(Traits::RUNS_UNKNOWN_CODE)
+                && callee
+                    .code()
+                    .is_some_and(|code| code.bytes.len() <= LARGEST_ACCESSOR)
+        };
+        let passes_null_on = || {
+            summary.null_sources.iter().any(|argument| {
+                arguments
+                    .get(argument)
+                    .is_some_and(|&term| self.path.facts.is_suspect(term))
+            })
+        };
+        let is_recursive = || !summary.null_sources.is_empty() && self.path.depth() > 0;
+        (is_result_wanted && (is_nullable || passes_null_on() || is_recursive()))
+            || (!is_declared && (changes_nulls || is_accessor()))
+            || (self.path.hands_over_null(call, &arguments)
+                && (!is_declared
+                    || view.cfg[inst].kind != Kind::Reference
+                    || call.contract.result == Nullness::NonNull))
+    }
+
+    /// A call of the one abstract method of a lambda that this path made.
+    fn lambda_entry(
+        &self,
+        view: &View<'_, 'p>,
+        inst: Value,
+        arguments: &[Term],
+    ) -> Option<Entry<'p>> {
+        let Op::Invoke(dispatch, _) = view.cfg[inst].op else {
+            return None;
+        };
+        let Shape::Lambda(frame, made) = self
+            .path
+            .facts
+            .symbol(*arguments.first().filter(|_| dispatch.is_virtual())?)
+            .shape
+        else {
+            return None;
+        };
+        let body = &self.path.frames[frame as usize].body;
+        let (lambda, member) = (body.cfg.lambda(made)?, view.cfg.member(inst)?);
+        if (
+            lambda.interface_method.name,
+            lambda.interface_method.descriptor,
+        ) != (member.name, member.descriptor)
+        {
+            return None;
+        }
+        let target = View::new(self.path.knowledge, &body.cfg, &body.sites).call(made)?;
+        let callee = self.path.knowledge.sole_body(&target)?;
+        let captured = body
+            .cfg
+            .operands(made)
+            .iter()
+            .map(|&operand| self.path.term_in(frame, operand));
+        // Boxing between the interface and the body would confuse numbers with references.
+        let is_alike = callee.result_kind() == view.cfg[inst].kind;
+        is_alike.then(|| Entry {
+            call: inst,
+            callee,
+            arguments: captured.chain(arguments[1..].iter().copied()).collect(),
+        })
+    }
+
+    /// Looks at what a lambda would do with a null that it captures, whenever it is run.
+    pub(super) fn postpone_lambda_body(
+        &mut self,
+        view: &View<'_, 'p>,
+        inst: Value,
+        call: &Call<'_, 'p>,
+    ) {
+        if !G::ENTERS_CALLS || self.path.depth() > 0 || !matches!(view.cfg[inst].op, Op::Lambda(_))
+        {
+            return;
+        }
+        let arguments = self.path.arguments(inst);
+        let is_at_risk = call.summary.may_require.iter().any(|argument| {
+            arguments
+                .get(argument)
+                .is_some_and(|&term| self.path.facts.is_suspect(term))
+        });
+        if let Some(callee) = self
+            .path
+            .knowledge
+            .sole_body(call)
+            .filter(|&callee| is_at_risk && self.can_enter(callee))
+        {
+            self.postpone(Move::Enter(Entry {
+                call: inst,
+                callee,
+                arguments,
+            }));
+        }
+    }
+
+    pub(super) fn enter(&mut self, entry: Entry<'p>) -> Feasible<Move<'p>> {
+        let body = (self.path.knowledge.graph.body(entry.callee)).map_err(|_| Infeasible)?;
+        self.spend(body.cfg.value_count() / 8)?;
+        let context = self.state_key(self.path.cfg().block_of(entry.call))
+            ^ u64::from(super::values::digest((entry.call, entry.callee.id())));
+        self.path.push_frame(Arc::clone(&body), entry.call, context);
+        for parameter in body.cfg.parameters() {
+            let kind = body.cfg[parameter].kind;
+            let given = entry.arguments.get(parameter.index()).filter(|&&term| {
+                self.path.facts.symbol(term).is_reference == (kind == Kind::Reference)
+            });
+            let term = given
+                .copied()
+                .unwrap_or_else(|| self.path.unknown(kind, "", Origin::INPUT_STATE));
+            self.path.assign(parameter, term);
+        }
+        Ok(Move::Run(BlockId::ENTRY, 0))
+    }
+
+    pub(super) fn leave(&mut self, inst: Value) -> Feasible<Move<'p>> {
+        let path = &mut self.path;
+        let (caller, call) = path.current().caller.ok_or(Infeasible)?;
+        let result = path
+            .cfg()
+            .operands(inst)
+            .first()
+            .map(|&value| path.term(value));
+        let result = result.map_or(Term::ZERO, |result| path.chosen_constant(result));
+        if path.facts.symbol(result).is_reference {
+            let summary = path.knowledge.summary(Node::Method(path.cfg().method.id()));
+            if summary.returns == Returns::Nullable
+                && path.truth(result) == Some(false)
+                && path.facts.symbol(result).depth > 0
+            {
+                path.suspect(result, inst, Source::Test);
+            }
+            if path.facts.is_suspect(result) {
+                path.carry(result);
+                path.record(inst, Happening::Returned(result));
+            }
+        }
+        path.leave_decisions(|_, _| true);
+        path.frame = caller;
+        let body = Arc::clone(&path.current().body);
+        if let Op::Lambda(_) = body.cfg[call].op {
+            return Err(Infeasible);
+        }
+        let result = path.settle_result(
+            &View::new(path.knowledge, &body.cfg, &body.sites),
+            call,
+            result,
+        )?;
+        path.assign(call, result);
+        let block = body.cfg.block_of(call);
+        Ok(Move::Run(
+            block,
+            body.cfg
+                .block_insts(block)
+                .take_while(|&earlier| earlier <= call)
+                .count(),
+        ))
+    }
+}
+
+impl<'p> Path<'_, 'p> {
+    /// Whether a null that the path carries can matter to the callee.
+    fn hands_over_null(&self, call: &Call<'_, 'p>, arguments: &[Term]) -> bool {
+        let summary = call.summary;
+        let is_boolean = call.callee.method.is_some_and(|method| {
+            method.descriptor().ends_with(")Z") || method.descriptor().ends_with(")V")
+        });
+        let inspected = summary.may_require.iter().chain(
+            summary
+                .tests
+                .iter()
+                .filter(|&argument| is_boolean || summary.null_sources.contains(argument)),
+        );
+        let may_mend = |(key, term): (Key, Term)| matches!(key, Key::Field(_, field) if self.facts.is_suspect(term) && summary.writes.names(field));
+        inspected
+            .filter_map(|argument| arguments.get(argument))
+            .any(|&term| self.facts.is_suspect(term))
+            || summary.fields().iter().any(|&(place, fact)| {
+                matches!(fact, FieldFact::Required { .. }) && self.is_suspect_at(arguments, place)
+            })
+            || self.facts.cells().any(may_mend)
+    }
+
+    /// Whether the receiver's type tests so far leave room for an implementation.
+    fn may_run(&self, implementation: Method<'p>, receiver: Term) -> bool {
+        let program = self.knowledge.graph.program;
+        self.facts.cells().all(|(key, answer)| match key {
+            Key::InstanceOf(object, class) if object == receiver => {
+                let (class, owner) = (program.class(class), implementation.class);
+                match self.truth(answer) {
+                    Some(true) => {
+                        program.is_subtype(owner, class) != Some(false)
+                            || program.is_subtype(class, owner) != Some(false)
+                    }
+                    Some(false) => program.is_subtype(owner, class) != Some(true),
+                    None => true,
+                }
+            }
+            _ => true,
+        })
+    }
+
+    /// Back in the caller: a declared result is trusted, and a repeated call agrees with the first.
+    fn settle_result(&mut self, view: &View<'_, 'p>, inst: Value, result: Term) -> Feasible<Term> {
+        let Some(call) = view.call(inst) else {
+            return Ok(result);
+        };
+        if view.cfg[inst].kind == Kind::Reference
+            && view.declared_result(inst, &call) == Nullness::NonNull
+        {
+            self.assume(result, true)?;
+        }
+        let arguments = self.arguments(inst);
+        if let Some(key) = Self::call_key(view, inst, &call, &arguments).filter(|_| {
+            !call
+                .summary
+                .fields()
+                .iter()
+                .any(|&(_, fact)| fact == FieldFact::Cleared)
+        }) {
+            match self.facts.get(key).and_then(|earlier| self.truth(earlier)) {
+                Some(true) if view.cfg[inst].kind == Kind::Reference => {
+                    self.assume(result, true)?
+                }
+                _ => self.facts.set(key, result),
+            }
+        }
+        self.apply_postconditions(inst, &call, result)?;
+        Ok(result)
+    }
+
+    /// The instruction of the searched method to blame if `term` fails at `inst`: that one, or the
+    /// call that the path is inside. A null that arose within that call is the callee's own affair.
+    pub(super) fn root_inst_blaming(&self, inst: Value, term: Term) -> Option<Value> {
+        let source = self.facts.symbol(term).source?;
+        match self.stack(self.frame).find(|frame| frame.depth == 1) {
+            Some(outermost) => outermost
+                .caller
+                .map(|(_, call)| call)
+                .filter(|_| source < outermost.first_event),
+            None => Some(inst),
+        }
+    }
+}
