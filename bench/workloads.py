@@ -37,7 +37,7 @@ def corpus_jar(artifact: str) -> Path:
 def built(name: str, build: Callable[[Path], object]) -> Path:
     path, partial = WORK / name, WORK / f"{name}.partial"
     if not path.exists():
-        WORK.mkdir(parents=True, exist_ok=True)
+        path.parent.mkdir(parents=True, exist_ok=True)
         shutil.rmtree(partial, ignore_errors=True)
         build(partial)
         partial.rename(path)
@@ -121,6 +121,9 @@ DEMO = ROOT / "jars" / "demo.jar"
 WORKLOADS: dict[str, Callable[[], Workload]] = {
     "commons-io": lambda: Workload(corpus_jar("commons-io")),
     "guava": lambda: Workload(corpus_jar("guava")),
+    "h2": lambda: Workload(corpus_jar("h2")),
+    "derby": lambda: Workload(corpus_jar("derby")),
+    "ecj": lambda: Workload(corpus_jar("ecj")),
     "hadoop": lambda: Workload(corpus_jar("hadoop-client-api")),
     "jdk": lambda: Workload(jdk()),
     "200-jars": lambda: Workload(DEMO, tuple(sorted(libraries(200, 3 << 20).iterdir()))),
