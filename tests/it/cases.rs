@@ -1,41 +1,41 @@
-//! The suites of `tests/cases`, each held to a share found and a number of false alarms.
+//! The suites of `tests/cases`, each held to the exact rule on the exact lines.
 
 use crate::support::cases::{Suite, marks};
-use crate::support::java::{annotations, join_paths};
+use crate::support::java::join_paths;
 use crate::support::{Javac, Jdk, files, project, succeed};
 
 macro_rules! suites {
-    ($($module:ident: $name:literal, $percent:literal % found, $alarms:literal false;)*) => {$(
+    ($($module:ident: $name:literal;)*) => {$(
         mod $module {
             use super::*;
 
             #[test]
             fn javac_17() {
-                Suite::compile($name, Javac::jdk17()).score().assert_meets($percent, $alarms);
+                Suite::compile($name, Javac::jdk17()).score().assert_perfect();
             }
 
             #[test]
             fn without_local_names() {
                 let javac = Javac::jdk17().options(&["-g:source,lines"]);
-                Suite::compile($name, javac).score().assert_meets($percent, $alarms);
+                Suite::compile($name, javac).score().assert_perfect();
             }
 
             #[test]
             fn javac_25() {
-                Suite::compile($name, Javac::jdk25()).score().assert_meets($percent, $alarms);
+                Suite::compile($name, Javac::jdk25()).score().assert_perfect();
             }
         }
     )*};
 }
 
 suites! {
-    null_local: "null-local", 97 % found, 2 false;
-    null_calls: "null-calls", 97 % found, 2 false;
-    null_paths: "null-paths", 100 % found, 0 false;
-    null_contracts: "null-contracts", 97 % found, 1 false;
-    init: "init", 100 % found, 1 false;
-    resources: "resources", 95 % found, 2 false;
-    ownership: "ownership", 100 % found, 0 false;
+    null_local: "null-local";
+    null_calls: "null-calls";
+    null_paths: "null-paths";
+    null_contracts: "null-contracts";
+    init: "init";
+    resources: "resources";
+    ownership: "ownership";
 }
 
 /// Every expected line must be on the stack of a failure that a proof provokes.
@@ -48,7 +48,9 @@ fn labels_fail_on_the_jvm() {
         let proofs = classes
             .iter()
             .filter_map(|(it, _)| it.strip_suffix("Proof.class"));
-        let classpath = join_paths(&[&prover, &annotations(), &suite.classes_with_proofs]);
+        let mut classpath = vec![&prover, &suite.classes_with_proofs];
+        classpath.extend(&suite.classpath);
+        let classpath = join_paths(&classpath);
         let mut java = Jdk::V17.tool("java");
         java.arg("-cp").arg(classpath).arg("Prover");
         let output = succeed(java.args(proofs.map(|it| it.replace('/', ".") + "Proof")));

@@ -1,14 +1,14 @@
 //! Scores jarvet on Java sources whose lines say what must be reported.
-//! `tests/cases/README.md` describes the marks.
+//! `tests/cases/README.md` describes the marks and a suite's other files.
 
 use std::collections::BTreeSet;
-use std::fmt;
+use std::fs;
 use std::path::{Path, PathBuf};
 
-use super::java::annotations;
-use super::{Javac, Report, cached, check, files, project, write};
+use super::java::{annotations, join_paths};
+use super::{Javac, Report, Run, cached, files, jarvet, project, write};
 
-/// A file name, a line and a rule family.
+/// A file name, a line and a rule.
 pub type Place = (String, u32, String);
 
 /// A folder of cases, compiled.
@@ -17,13 +17,26 @@ pub struct Suite {
     /// Without the proofs, which jarvet must not see.
     pub classes: PathBuf,
     pub classes_with_proofs: PathBuf,
+    /// The annotations, and the suite's `library/` if it has one.
+    pub classpath: Vec<PathBuf>,
 }
 
 impl Suite {
     /// Compiles the folder `tests/cases/NAME`.
     pub fn compile(name: &str, javac: Javac) -> Suite {
         let sources = project("tests/cases").join(name);
-        let classes_with_proofs = javac.classpath(&annotations()).folder(&sources);
+        let mut classpath = vec![annotations()];
+        let mut javac = javac.classpath(&annotations());
+        if sources.join("library").exists() {
+            let library = javac.folder(&sources.join("library"));
+            javac = javac.classpath(&library);
+            classpath.push(library);
+        }
+        let cases: Vec<_> = (files(&sources).into_iter())
+            .filter(|(name, _)| name.ends_with(".java") && !name.starts_with("library/"))
+            .map(|(name, text)| (name, String::from_utf8(text).unwrap()))
+            .collect();
+        let classes_with_proofs = javac.sources(&cases);
         let classes = cached(("without proofs", &classes_with_proofs), |directory| {
             for (name, bytes) in files(&classes_with_proofs) {
                 if !name.ends_with("Proof.class") && !name.contains("Proof$") {
@@ -35,20 +48,32 @@ impl Suite {
             sources,
             classes,
             classes_with_proofs,
+            classpath,
         }
     }
 
-    /// Scores `jarvet check` with its defaults.
+    /// Runs `jarvet check` with the suite's class path and `options`, and then these.
+    pub fn check(&self, more_options: &[&str]) -> Report {
+        let options = fs::read_to_string(self.sources.join("options")).unwrap_or_default();
+        let mut command = jarvet();
+        command.args(["check", "--format=json"]).arg(&self.classes);
+        command.arg("--classpath").arg(join_paths(&self.classpath));
+        let run = Run::of(command.args(options.split_whitespace()).args(more_options));
+        assert!(run.status < 2, "exit {}: {}", run.status, run.stderr);
+        run.report()
+    }
+
     pub fn score(&self) -> Score {
-        let report = check(&[&self.classes, &"--classpath", &annotations()]);
-        Score::of(&self.sources, &report)
+        Score::of(&self.sources, &self.check(&[]))
     }
 }
 
 pub struct Score {
     pub expected: usize,
-    pub missed: BTreeSet<Place>,
-    pub false_alarms: BTreeSet<Place>,
+    /// Each as in `A.java:12 missed null-return` or `A.java:14 false null-return`.
+    pub wrong: BTreeSet<String>,
+    /// The same, as the file `known-wrong` lists them.
+    known_wrong: BTreeSet<String>,
 }
 
 impl Score {
@@ -62,41 +87,35 @@ impl Score {
             })
             .collect();
         let expected = marks(sources, "expect");
-        Score {
-            expected: expected.len(),
-            missed: &expected - &reported,
-            false_alarms: &(&reported - &expected) - &marks(sources, "allow"),
-        }
-    }
-
-    #[track_caller]
-    pub fn assert_meets(&self, percent_found: usize, false_alarms: usize) {
-        let found = self.expected - self.missed.len();
-        assert!(self.expected > 0, "no line is marked");
-        assert!(found * 100 >= self.expected * percent_found, "{self}");
-        assert!(self.false_alarms.len() <= false_alarms, "{self}");
-        println!("{self}");
-    }
-
-    #[track_caller]
-    pub fn assert_perfect(&self) {
-        self.assert_meets(100, 0);
-    }
-}
-
-impl fmt::Display for Score {
-    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        for (label, places) in [
-            ("missed", &self.missed),
-            ("false alarm", &self.false_alarms),
-        ] {
-            for (file, line, family) in places {
-                writeln!(out, "{file}:{line}: {label} ({family})")?;
+        let missed = &expected - &reported;
+        let false_alarms = &(&reported - &expected) - &marks(sources, "allow");
+        let mut wrong = BTreeSet::new();
+        for (kind, places) in [("missed", missed), ("false", false_alarms)] {
+            for (file, line, rule) in places {
+                wrong.insert(format!("{file}:{line} {kind} {rule}"));
             }
         }
-        let (expected, alarms) = (self.expected, self.false_alarms.len());
-        let found = expected - self.missed.len();
-        write!(out, "found {found}/{expected}, false alarms {alarms}")
+        let listed = fs::read_to_string(sources.join("known-wrong")).unwrap_or_default();
+        let known_wrong = (listed.lines())
+            .map(|line| line.split('#').next().unwrap().trim().to_owned())
+            .filter(|line| !line.is_empty())
+            .collect();
+        Score {
+            expected: expected.len(),
+            wrong,
+            known_wrong,
+        }
+    }
+
+    /// The wrong answers must be exactly those that `known-wrong` lists.
+    #[track_caller]
+    pub fn assert_perfect(&self) {
+        assert!(self.expected > 0, "no line is marked");
+        let new = self.wrong.difference(&self.known_wrong).cloned();
+        let mended = (self.known_wrong.difference(&self.wrong))
+            .map(|it| format!("{it}: no longer so; take it out of known-wrong"));
+        let surprises: Vec<String> = new.chain(mended).collect();
+        assert!(surprises.is_empty(), "\n{}", surprises.join("\n"));
     }
 }
 
@@ -109,9 +128,10 @@ pub fn marks(sources: &Path, kind: &str) -> BTreeSet<Place> {
             let comments = line.split("//").skip(1);
             for rules in comments.filter_map(|it| it.trim_start().strip_prefix(&label)) {
                 for rule in rules.split(',').map(str::trim) {
-                    places.insert(place(&file, number, rule));
                     // Prose may follow the last rule.
-                    if rule.contains(' ') {
+                    let prose = rule.split_once(' ');
+                    places.insert(place(&file, number, prose.map_or(rule, |it| it.0)));
+                    if prose.is_some() {
                         break;
                     }
                 }
@@ -123,6 +143,5 @@ pub fn marks(sources: &Path, kind: &str) -> BTreeSet<Place> {
 
 fn place(path: &str, line: u32, rule: &str) -> Place {
     let file = path.rsplit('/').next().unwrap();
-    let family = rule.split('-').next().unwrap();
-    (file.to_owned(), line, family.to_owned())
+    (file.to_owned(), line, rule.to_owned())
 }
