@@ -44,9 +44,45 @@ pub struct Finding {
     pub fingerprint: String,
     /// The path from the cause to the fault, in the order of execution.
     pub trace: Vec<TraceStep>,
+    /// Whether the application reaches the fault, if the audit has one.
+    #[serde(default, skip_serializing_if = "Reach::is_unknown")]
+    pub reached_from: Reach,
     /// The lifted code around the fault, for readers who have no source.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub code: Vec<CodeLine>,
+}
+
+/// In JSON the field is absent, null, or a list of steps.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(from = "Option<Vec<TraceStep>>", into = "Option<Vec<TraceStep>>")]
+pub enum Reach {
+    /// The run had no application.
+    #[default]
+    Unknown,
+    Unreached,
+    /// The calls from the application to the finding's method, in order. Never empty.
+    Reached(Vec<TraceStep>),
+}
+
+impl Reach {
+    pub fn is_unknown(&self) -> bool {
+        *self == Reach::Unknown
+    }
+}
+
+impl From<Option<Vec<TraceStep>>> for Reach {
+    fn from(chain: Option<Vec<TraceStep>>) -> Reach {
+        chain.map_or(Reach::Unreached, Reach::Reached)
+    }
+}
+
+impl From<Reach> for Option<Vec<TraceStep>> {
+    fn from(reach: Reach) -> Self {
+        match reach {
+            Reach::Reached(chain) => Some(chain),
+            Reach::Unknown | Reach::Unreached => None,
+        }
+    }
 }
 
 /// One thing that raises or lowers a finding's score.

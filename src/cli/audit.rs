@@ -16,6 +16,9 @@ pub struct AuditArgs {
     /// Archives, and directories to search for them
     #[arg(required = true, value_name = "INPUT")]
     inputs: Vec<PathBuf>,
+    /// The application's own classes; may be repeated. Findings say whether it reaches them
+    #[arg(long, value_name = "PATH", conflicts_with = "shard")]
+    app: Vec<PathBuf>,
     /// Take every Nth archive, from the Kth on; `jarvet merge` joins the JSON reports
     #[arg(long, value_name = "K/N", conflicts_with_all = ["write_baseline", "prune_baseline"])]
     shard: Option<Share>,
@@ -28,7 +31,8 @@ pub struct AuditArgs {
 impl AuditArgs {
     pub(super) fn run(self, context: &Context) -> Result<Status, String> {
         let started = Instant::now();
-        let (template, gate) = self.analysis.plan(Vec::new(), context)?;
+        let (mut template, gate) = self.analysis.plan(Vec::new(), context)?;
+        template.classpath.extend(self.app);
         let reporter = self.report.reporter(context)?;
         let inventory = Inventory::of(&self.inputs);
         let (report, warnings) = progress::showing("Auditing", &template.progress, || {

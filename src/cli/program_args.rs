@@ -15,6 +15,9 @@ pub struct ProgramArgs {
     /// Dependencies, never reported on; as for `java`, with `lib/*` and `@argfile` [alias: -cp]
     #[arg(long, alias = "class-path", value_name = "PATHS")]
     classpath: Vec<String>,
+    /// Nothing else will be on the class path, so report the classes that are missing
+    #[arg(long)]
+    complete_classpath: bool,
     /// A stub file, or a directory or jar of them; may be repeated
     #[arg(long, value_name = "PATH")]
     stubs: Vec<PathBuf>,
@@ -40,6 +43,7 @@ impl ProgramArgs {
         Ok(Request {
             inputs,
             classpath,
+            complete_classpath: self.complete_classpath || config.complete_classpath,
             // Later stubs win.
             stubs: [config.stubs.as_slice(), &self.stubs].concat(),
             jdk: self.jdk.clone().or_else(|| config.jdk.clone()),

@@ -20,6 +20,7 @@ const DEFAULT_FILE: &str = "jarvet.toml";
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 pub struct Config {
     pub classpath: Vec<PathBuf>,
+    pub complete_classpath: bool,
     pub stubs: Vec<PathBuf>,
     pub jdk: Option<PathBuf>,
     pub release: Option<u32>,

@@ -18,6 +18,8 @@ pub struct Request {
     pub inputs: Vec<PathBuf>,
     /// Dependencies, with wildcards and argument files already expanded.
     pub classpath: Vec<PathBuf>,
+    /// Whether the user says that nothing else will be on the class path.
+    pub complete_classpath: bool,
     pub stubs: Vec<PathBuf>,
     /// Whether the stubs are meant for other programs too, and may name classes that this one lacks.
     pub shares_stubs: bool,

@@ -28,15 +28,29 @@ impl<'p> Method<'p> {
     fn is_package_private(self) -> bool {
         !self.has(access::PUBLIC | access::PROTECTED | access::PRIVATE)
     }
-
-    /// Whether a method of `subclass` with the same name and descriptor overrides this one.
-    fn is_inherited_by(self, subclass: &Class) -> bool {
-        !self.has(access::PRIVATE | access::STATIC)
-            && (!self.is_package_private() || self.class.package() == subclass.package())
-    }
 }
 
 impl Program {
+    /// Whether a method of `subclass` with the same name and descriptor overrides `method`
+    /// (JVMS 5.4.5). A package-private method is overridden from another package only through a
+    /// class of its own package, between the two, that made it public or protected.
+    pub fn can_override(&self, subclass: &Class, method: Method) -> bool {
+        if method.has(access::PRIVATE | access::STATIC) {
+            return false;
+        }
+        let package = method.class.package();
+        if !method.is_package_private() || subclass.package() == package {
+            return true;
+        }
+        let selector = method.selector();
+        self.superclasses(self.class(subclass.id))
+            .skip(1)
+            .take_while(|between| between.id != method.class.id)
+            .filter(|between| between.package() == package)
+            .filter_map(|between| between.declared_method(selector))
+            .any(|it| it.has(access::PUBLIC | access::PROTECTED) && !it.is_static())
+    }
+
     /// What a virtual call of `resolved` runs on an object of exactly this class (JVMS 5.4.6).
     pub fn select<'p>(&'p self, receiver: &'p Class, resolved: Method<'p>) -> Option<Method<'p>> {
         if receiver.id == resolved.class.id || !resolved.is_overridable() {
@@ -45,7 +59,7 @@ impl Program {
         let selector = resolved.selector();
         let in_classes = self.superclasses(receiver).find_map(|class| {
             let method = class.declared_method(selector)?;
-            (!method.has(access::PRIVATE | access::STATIC) && resolved.is_inherited_by(class))
+            (!method.has(access::PRIVATE | access::STATIC) && self.can_override(class, resolved))
                 .then_some(method)
         });
         if in_classes.is_some() || !self.knows_all_supertypes(receiver) {
@@ -64,7 +78,7 @@ impl Program {
             parents.filter_map(move |parent| {
                 parent
                     .declared_method(selector)
-                    .filter(|found| found.is_inherited_by(method.class))
+                    .filter(|&found| self.can_override(method.class, found))
             })
         })
     }

@@ -9,6 +9,7 @@ mod compilers;
 mod contracts;
 mod demo;
 mod flow;
+mod linkage;
 mod nullness;
 mod ownership;
 mod real_jars;

@@ -91,6 +91,7 @@ fn locate_in_method<'p>(scopes: &Scopes<'p>, defects: &[Defect]) -> Located<'p> 
             .iter()
             .map(|step| trace_step(program, step))
             .collect(),
+        reached_from: Default::default(),
         code: (cfg.as_ref()).map_or_else(Vec::new, |cfg| code::excerpt(cfg, defect.offset)),
     };
     Located {

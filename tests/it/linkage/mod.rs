@@ -1,0 +1,3 @@
+//! What the JVM links: overriding, the `link-` rules, and `diff`'s rules of binary compatibility.
+
+mod overriding;
