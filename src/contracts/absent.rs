@@ -9,7 +9,7 @@ use super::scope::{Context, Reading};
 use super::{Contracts, FieldContract, MethodContract, Provenance, UNSPECIFIED_METHOD, matching};
 use crate::classfile::MemberRef;
 use crate::program::Class;
-use crate::stubs::{Annotated, ClassEntry, Format, TypeKind, package_of};
+use crate::stubs::{Annotated, ClassEntry, Format, MethodStub, TypeKind, package_of};
 
 /// How many supertypes are searched for an inherited member.
 const MOST_OWNERS: usize = 32;
@@ -66,6 +66,14 @@ impl<'p> Contracts<'p> {
             .map(|(_, declaration, _)| declaration)
     }
 
+    /// The entries for a method that the program cannot resolve, the strongest first.
+    pub fn absent_stubs(&self, wanted: MemberRef) -> impl Iterator<Item = &'p MethodStub> {
+        let found = self.search(wanted.class, |entries| {
+            Some(closest_stubs(entries, wanted)).filter(|stubs| !stubs.is_empty())
+        });
+        found.into_iter().flatten().rev().map(|(_, stub)| stub)
+    }
+
     /// The contract of a field that the program cannot resolve. Nothing is cached.
     pub fn absent_field(&self, wanted: MemberRef) -> FieldContract {
         let found = self.search(wanted.class, |entries| {
@@ -94,37 +102,10 @@ impl<'p> Contracts<'p> {
         wanted: MemberRef,
     ) -> Option<(Context, MethodDeclaration, Provenance)> {
         self.search(wanted.class, |entries| {
-            let erased = || MethodDeclaration::of_descriptor(wanted.descriptor);
-            // An inner class's constructor takes the enclosing instance first, which a stub leaves out.
-            let outer = wanted
-                .class
-                .rsplit_once('$')
-                .map(|(outer, _)| outer)
-                .filter(|_| wanted.name == "<init>");
-            let after_outer = outer.and_then(|outer| {
-                Some(format!(
-                    "({}",
-                    wanted.descriptor.strip_prefix(&format!("(L{outer};"))?
-                ))
-            });
-            let fit = |owner, stub| {
-                let of = |descriptor| matching::method_fit(owner, stub, descriptor, erased);
-                of(wanted.descriptor).or_else(|| of(after_outer.as_deref()?))
-            };
-            let named = entries
-                .iter()
-                .rev()
-                .flat_map(|entry| entry.class.methods.iter().map(move |stub| (entry, stub)));
-            let fitting: Vec<_> = named
-                .filter(|(entry, stub)| {
-                    *stub.name == *wanted.name
-                        && (wanted.name != "<init>" || *entry.class.name == *wanted.class)
-                })
-                .filter_map(|(entry, stub)| Some((fit(entry.class, stub)?, entry, stub)))
-                .collect();
-            let &(best, _, strongest) = fitting.iter().max_by_key(|(fit, ..)| *fit)?;
+            let fitting = closest_stubs(entries, wanted);
+            let &(_, strongest) = fitting.last()?;
             // With no class file, only the stub knows which types are variables.
-            let mut declaration = erased();
+            let mut declaration = MethodDeclaration::of_descriptor(wanted.descriptor);
             declaration
                 .type_parameters
                 .clone_from(&strongest.type_parameters);
@@ -140,13 +121,8 @@ impl<'p> Contracts<'p> {
                     real.ty.kind = written.ty.kind.clone();
                 }
             }
-            for (_, entry, stub) in fitting.iter().filter(|(fit, ..)| *fit == best) {
-                Merger::method(
-                    &self.vocabulary,
-                    &mut declaration,
-                    entry.source.format,
-                    stub,
-                );
+            for (format, stub) in fitting {
+                Merger::method(&self.vocabulary, &mut declaration, format, stub);
             }
             Some((
                 self.stubbed_context(entries),
@@ -157,7 +133,7 @@ impl<'p> Contracts<'p> {
     }
 
     /// Shows `find` the entries of the class, then those of each supertype that stubs or class files name.
-    fn search<T>(&self, class: &str, find: impl Fn(&[ClassEntry]) -> Option<T>) -> Option<T> {
+    fn search<T>(&self, class: &str, find: impl Fn(&[ClassEntry<'p>]) -> Option<T>) -> Option<T> {
         let mut owners: SmallVec<[&str; 4]> = smallvec::smallvec![class];
         let mut next = 0;
         while let Some(&owner) = owners.get(next).filter(|_| next < MOST_OWNERS) {
@@ -212,6 +188,46 @@ impl<'p> Contracts<'p> {
         }
         context
     }
+}
+
+/// The stubs that fit the method most closely, the weakest first.
+fn closest_stubs<'s>(
+    entries: &[ClassEntry<'s>],
+    wanted: MemberRef,
+) -> Vec<(Format, &'s MethodStub)> {
+    let erased = || MethodDeclaration::of_descriptor(wanted.descriptor);
+    // An inner class's constructor takes the enclosing instance first, which a stub leaves out.
+    let outer = wanted
+        .class
+        .rsplit_once('$')
+        .map(|(outer, _)| outer)
+        .filter(|_| wanted.name == "<init>");
+    let after_outer = outer.and_then(|outer| {
+        Some(format!(
+            "({}",
+            wanted.descriptor.strip_prefix(&format!("(L{outer};"))?
+        ))
+    });
+    let fit = |owner, stub| {
+        let of = |descriptor| matching::method_fit(owner, stub, descriptor, erased);
+        of(wanted.descriptor).or_else(|| of(after_outer.as_deref()?))
+    };
+    let named = entries
+        .iter()
+        .rev()
+        .flat_map(|entry| entry.class.methods.iter().map(move |stub| (entry, stub)));
+    let fitting: Vec<_> = named
+        .filter(|(entry, stub)| {
+            *stub.name == *wanted.name
+                && (wanted.name != "<init>" || *entry.class.name == *wanted.class)
+        })
+        .filter_map(|(entry, stub)| Some((fit(entry.class, stub)?, entry, stub)))
+        .collect();
+    let best = fitting.iter().map(|&(fit, ..)| fit).max();
+    let closest = fitting.into_iter().filter(|&(fit, ..)| Some(fit) == best);
+    closest
+        .map(|(_, entry, stub)| (entry.source.format, stub))
+        .collect()
 }
 
 fn provenance(entries: &[ClassEntry]) -> Provenance {

@@ -340,6 +340,16 @@ impl<'p> Contracts<'p> {
             || self.has_annotations(field.class, field.attributes())
     }
 
+    /// The class's methods that stubs speak of, each with its entry, the strongest first.
+    pub fn stubbed_methods(
+        &self,
+        class: &'p Class,
+    ) -> impl Iterator<Item = (Method<'p>, &MethodStub)> {
+        let facts = self.facts(class);
+        let stubs = facts.method_stubs.iter().rev();
+        stubs.map(move |&(index, stub)| (Method { class, index }, facts.stub(stub).1))
+    }
+
     fn stubs_of(&self, method: Method<'p>) -> impl Iterator<Item = (Format, &MethodStub)> {
         let facts = self.facts(method.class);
         let all = &facts.method_stubs;

@@ -1,6 +1,7 @@
 //! What a call runs. Virtual calls go by class hierarchy analysis (Dean, Grove and Chambers).
 
-use crate::analyses::nullness::infer::collections::CollectionCall;
+use super::collections::CollectionCall;
+use super::roles::{Role, Roles};
 use crate::classfile::access;
 use crate::contracts::{Contracts, MethodContract, Provenance};
 use crate::program::{Class, Method};
@@ -13,6 +14,7 @@ pub struct Callee<'p> {
     /// The declaration that the name resolves to.
     pub method: Option<Method<'p>>,
     pub contract: &'p MethodContract,
+    pub roles: Roles<'p>,
     pub collection: Option<CollectionCall>,
     /// Its name says that it reads state, so two calls in a row are meant to agree.
     pub looks_like_getter: bool,
@@ -28,21 +30,14 @@ pub struct Callee<'p> {
 }
 
 impl<'p> Callee<'p> {
-    fn named(contract: &'p MethodContract, name: &str) -> Self {
-        let has_prefix = |prefix| {
-            name.strip_prefix(prefix)
-                .is_some_and(|rest: &str| rest.starts_with(char::is_uppercase))
-        };
-        let advances = name.starts_with("getAnd")
-            || name.starts_with("getNext")
-            || name.starts_with("hasNext")
-            || name.starts_with("hasMore");
+    fn named(contract: &'p MethodContract, name: &str, roles: Roles<'p>) -> Self {
         Self {
             owner: None,
             method: None,
             contract,
-            collection: None,
-            looks_like_getter: !advances && ["get", "is", "has"].into_iter().any(has_prefix),
+            collection: CollectionCall::of(&roles),
+            looks_like_getter: is_named_like_getter(name) && !roles.has(Role::Advances),
+            roles,
             targets: Box::default(),
             is_closed: false,
             is_sealed: false,
@@ -58,10 +53,11 @@ impl<'p> Callee<'p> {
         index: u16,
         is_static: bool,
     ) -> Self {
-        let name = class.member_ref(index).unwrap_or_default().name;
+        let wanted = class.member_ref(index).unwrap_or_default();
+        let contract = contracts.absent_method(class, index, is_static);
         Self {
             owner: contracts.program().resolve_owner(class, index),
-            ..Self::named(contracts.absent_method(class, index, is_static), name)
+            ..Self::named(contract, wanted.name, Roles::of_absent(contracts, wanted))
         }
     }
 
@@ -69,11 +65,11 @@ impl<'p> Callee<'p> {
         contracts: &'p Contracts<'p>,
         owner: &'p Class,
         method: Method<'p>,
+        roles: Roles<'p>,
     ) -> Self {
         let program = contracts.program();
-        let mut callee = Self::named(contracts.method(method.id()), method.name());
+        let mut callee = Self::named(contracts.method(method.id()), method.name(), roles);
         (callee.owner, callee.method) = (Some(owner), Some(method));
-        callee.collection = CollectionCall::of(program, owner, method);
         callee.is_closed = !method.is_overridable() || owner.has(access::FINAL);
         // The few implementations in sight say nothing about a JDK type, or about `Object`'s methods.
         let is_of_object = method.class.super_class == 0;
@@ -88,6 +84,19 @@ impl<'p> Callee<'p> {
         }
         callee
     }
+}
+
+/// The JavaBeans convention, unless the name's second word speaks of moving on.
+fn is_named_like_getter(name: &str) -> bool {
+    let mut rests = ["get", "is", "has"]
+        .iter()
+        .filter_map(|it| name.strip_prefix(it));
+    rests.any(|rest| {
+        rest.starts_with(char::is_uppercase)
+            && !["And", "Next", "More"]
+                .iter()
+                .any(|it| rest.starts_with(it))
+    })
 }
 
 /// One call, or the call that a lambda will make.

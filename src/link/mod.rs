@@ -2,18 +2,23 @@
 //! lifted bodies. Each answer is worked out once, when it is first asked for, and every analysis
 //! reads that answer. Nothing above this module looks at bytecode.
 
+mod arguments;
 mod body;
 mod callee;
+mod collections;
 mod fields;
 mod graph;
 mod placeholder;
+mod roles;
 mod scan;
 mod store;
 mod throws;
 
 pub use body::Body;
 pub use callee::{Call, Callee};
+pub use collections::CollectionCall;
 pub use fields::FieldInfo;
 pub use graph::{Graph, Links};
+pub use roles::Role;
 pub use scan::{Usage, Use};
 pub use throws::Throwing;

@@ -3,6 +3,7 @@
 use super::body::{Bodies, Body};
 use super::callee::Callee;
 use super::fields::FieldInfo;
+use super::roles::RoleTable;
 use super::scan::Usage;
 use crate::contracts::Contracts;
 use crate::ir::LiftError;
@@ -30,6 +31,7 @@ pub(super) trait Store: Sync {
 pub(super) fn new<'p>(contracts: &'p Contracts<'p>) -> Box<dyn Store + 'p> {
     Box::new(Tables {
         contracts,
+        roles: RoleTable::new(contracts),
         callees: Interned::new(),
         fields: Interned::new(),
         bodies: Bodies::default(),
@@ -38,6 +40,7 @@ pub(super) fn new<'p>(contracts: &'p Contracts<'p>) -> Box<dyn Store + 'p> {
 
 struct Tables<'p> {
     contracts: &'p Contracts<'p>,
+    roles: RoleTable<'p>,
     callees: Interned<(ClassId, MethodId), Callee<'p>>,
     fields: Interned<FieldId, FieldInfo<'p>>,
     bodies: Bodies<'p>,
@@ -47,7 +50,13 @@ impl Store for Tables<'_> {
     fn add_callee(&self, owner: ClassId, method: MethodId) -> u32 {
         let program = self.contracts.program();
         self.callees.number((owner, method), || {
-            Callee::resolved(self.contracts, program.class(owner), program.method(method))
+            let (owner, method) = (program.class(owner), program.method(method));
+            Callee::resolved(
+                self.contracts,
+                owner,
+                method,
+                self.roles.roles(owner, method),
+            )
         })
     }
 

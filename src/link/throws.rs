@@ -2,7 +2,6 @@
 
 use super::callee::Call;
 use super::graph::Links;
-use crate::analyses::nullness::infer::jdk::is_sure_not_to_throw;
 use crate::ir::{Cfg, Value};
 
 /// Why a call can throw an exception of some class, from the weakest reason.
@@ -35,7 +34,7 @@ impl<'p> Links<'p> {
         let declared = callee
             .declared_exceptions()
             .map(|thrown| match overlap(thrown) {
-                Some(true) if !is_sure_not_to_throw(program, cfg, inst, callee) => {
+                Some(true) if !self.is_sure_not_to_throw(cfg, inst, call.callee) => {
                     Throwing::Declared
                 }
                 Some(_) => Throwing::Never,

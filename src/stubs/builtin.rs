@@ -28,6 +28,7 @@ const FILES: &[(&str, &str)] = &files![
     "java.net.astub",
     "java.sql.astub",
     "other.astub",
+    "roles.astub",
     "ownership/modifiers.astub",
     "ownership/purity.astub",
     "libraries/assertj.astub",

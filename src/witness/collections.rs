@@ -3,8 +3,8 @@
 use super::decisions::Origin;
 use super::facts::{Feasible, Key, Shape, Term};
 use super::path::{Path, Source};
-use crate::analyses::nullness::infer::collections::CollectionCall;
 use crate::ir::Value;
+use crate::link::CollectionCall;
 
 impl Path<'_, '_> {
     /// The collection behind a view or an iterator, or the term itself.

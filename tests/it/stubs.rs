@@ -289,3 +289,15 @@ fn precondition_helpers_are_known_without_their_jars() {
     }")]);
     assert_eq!(check(&[&classes]).summary(), ["A.swapped null-dereference"]);
 }
+
+#[test]
+fn only_the_listed_system_properties_are_always_set() {
+    let classes = Javac::jdk17().sources(&[("A.java", r#"class A {
+        int standard() { return System.getProperty("user.home").length(); }
+        int samePrefix() { return System.getProperty("user.config").length(); }
+        int typed(java.util.Scanner in) { return System.getProperty(in.nextLine()).length(); }
+        int listed(java.util.Properties all) { return all.getProperty(all.keys().nextElement().toString()).length(); }
+    }"#)]);
+    let expected = ["A.samePrefix null-dereference", "A.typed null-dereference"];
+    assert_eq!(check(&[&classes]).summary(), expected);
+}

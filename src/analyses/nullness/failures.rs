@@ -165,7 +165,7 @@ impl<'p> Goal<'p> for Failures<'_, '_, 'p> {
         let is_handled = !is_promise
             && path
                 .call_stack(constraint.inst)
-                .any(|(cfg, inst)| swallows_null_pointer(cfg, inst));
+                .any(|(cfg, inst)| swallows_null_pointer(self.view, cfg, inst));
         if is_harmless
             || is_handled
             || !(self.cx.strict
@@ -269,7 +269,7 @@ impl<'p> Failures<'_, '_, 'p> {
 }
 
 /// Whether a `NullPointerException` here goes to a handler that expects it, or that carries on.
-fn swallows_null_pointer(cfg: &Cfg, inst: Value) -> bool {
+fn swallows_null_pointer(view: &View, cfg: &Cfg, inst: Value) -> bool {
     const NEARBY: usize = 6;
     let block = cfg.block_of(inst);
     let handlers = cfg
@@ -290,22 +290,17 @@ fn swallows_null_pointer(cfg: &Cfg, inst: Value) -> bool {
         let EdgeKind::Exception(caught) = edge.kind else {
             return None;
         };
-        match cfg.class().class_name(caught)?.strip_prefix("java/lang/")? {
+        let caught = cfg.class().class_name(caught)?;
+        let links = view.links.graph.links(cfg.class());
+        let roles = links.call(cfg, inst).map(|call| &call.callee.roles);
+        if roles.is_some_and(|it| {
+            it.values(crate::link::Role::ThrowsForNull)
+                .any(|it| it == caught)
+        }) {
+            return Some(true);
+        }
+        match caught.strip_prefix("java/lang/")? {
             "NullPointerException" => Some(true),
-            // That is how the JDK's parsers answer null.
-            "NumberFormatException"
-                if cfg.member(inst).is_some_and(|callee| {
-                    matches!(
-                        callee.class,
-                        "java/lang/Integer"
-                            | "java/lang/Long"
-                            | "java/lang/Short"
-                            | "java/lang/Byte"
-                    ) && !callee.name.ends_with("Value")
-                }) =>
-            {
-                Some(true)
-            }
             "RuntimeException" | "Exception" | "Throwable" => Some(carries_on(edge.to)),
             _ => None,
         }

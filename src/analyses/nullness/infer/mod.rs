@@ -1,10 +1,8 @@
 //! What the code itself shows about methods and fields, solved callees first.
 
-pub mod collections;
 mod domain;
 mod guards;
 mod initializers;
-pub mod jdk;
 pub mod modelled;
 pub mod nullness;
 mod summarize;

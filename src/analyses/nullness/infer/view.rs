@@ -1,7 +1,6 @@
 //! One method together with what is known of everything it uses. The nullness dataflow and the
 //! path search both read slots' qualifiers from here.
 
-use super::collections::CollectionCall;
 use super::summary::{Arguments, FieldFact, Returns, Summary, Traits};
 use crate::classfile::access;
 use crate::contracts::{
@@ -9,6 +8,7 @@ use crate::contracts::{
 };
 use crate::dataflow::FieldSet;
 use crate::ir::{Cfg, Kind, Op, Tags, Value};
+use crate::link::CollectionCall;
 use crate::link::{self, FieldInfo, Graph, Links};
 use crate::options::Assertions;
 use crate::program::{Class, ClassId, Method, MethodId};
@@ -403,7 +403,7 @@ impl<'a, 'p> View<'a, 'p> {
             && call.contract.provenance == Provenance::BuiltIn;
         match self.declared_value(inst, call.contract.result) {
             Nullness::Nullable
-                if is_documented && super::jdk::is_sure_to_succeed(self.cfg, inst) =>
+                if is_documented && self.links.is_sure_to_succeed(self.cfg, inst) =>
             {
                 Nullness::RarelyNull
             }
