@@ -28,6 +28,8 @@ pub struct Context<'p> {
     pub graph: &'p Graph<'p>,
     pub rules: RuleSet,
     pub strict: bool,
+    /// In an audit, a broken declaration with no failing use is of low confidence.
+    pub is_audit: bool,
     /// If not, a check may skip what could only end in a finding of low confidence.
     pub wants_low_confidence: bool,
     pub findings: &'p Findings,

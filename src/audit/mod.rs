@@ -76,6 +76,7 @@ fn check(
     let request = Request {
         inputs: vec![archive.path.clone()],
         shares_stubs: true,
+        is_audit: true,
         progress: Arc::default(),
         ..template.clone()
     };

@@ -90,19 +90,26 @@ impl TypeAnnotation {
 fn follow<'t>(mut ty: &'t mut AnnotatedType, path: &[PathStep]) -> Option<&'t mut AnnotatedType> {
     let mut inner_steps = 0;
     for step in path {
-        let part = match (step, &ty.kind) {
-            (PathStep::Inner, TypeKind::Class { .. }) => {
-                inner_steps += 1;
-                continue;
+        if *step == PathStep::Inner && matches!(ty.kind, TypeKind::Class { .. }) {
+            inner_steps += 1;
+            continue;
+        }
+        ty = match (*step, &mut ty.kind) {
+            (
+                PathStep::Argument(index),
+                TypeKind::Class {
+                    arguments,
+                    enclosing,
+                    ..
+                },
+            ) => {
+                let level = enclosing.get_mut(inner_steps).unwrap_or(arguments);
+                level.get_mut(usize::from(index))?
             }
-            (PathStep::Argument(index), TypeKind::Class { depth, .. }) if inner_steps >= *depth => {
-                *index
-            }
-            (PathStep::Component, TypeKind::Array(_)) => 0,
-            (PathStep::WildcardBound, TypeKind::Extends(_) | TypeKind::Super(_)) => 0,
+            (PathStep::Component, TypeKind::Array(component)) => component,
+            (PathStep::WildcardBound, TypeKind::Extends(bound) | TypeKind::Super(bound)) => bound,
             _ => return None,
         };
-        ty = ty.parts_mut().get_mut(usize::from(part))?;
         inner_steps = 0;
     }
     Some(ty)

@@ -13,6 +13,7 @@ mod members;
 mod merge;
 mod model;
 mod outline;
+pub mod qualified;
 mod scope;
 mod shortcuts;
 mod sites;
@@ -58,6 +59,7 @@ pub struct Contracts<'p> {
     stubs: &'p Stubs,
     ignore_annotations: bool,
     vocabulary: Vocabulary<'p>,
+    pub variables: qualified::TypeVariables<'p>,
     classes: ClassTable<Box<Facts>>,
 }
 
@@ -138,6 +140,7 @@ impl<'p> Contracts<'p> {
             stubs,
             ignore_annotations,
             vocabulary: Vocabulary::new(program),
+            variables: qualified::TypeVariables::new(program),
             classes: ClassTable::new(program),
         }
     }

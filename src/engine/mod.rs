@@ -82,6 +82,7 @@ pub fn check(request: &Request) -> Result<Outcome, String> {
         graph: &graph,
         rules: request.rules,
         strict: request.strict,
+        is_audit: request.is_audit,
         wants_low_confidence: request.confidence == Confidence::Low,
         findings: &findings,
         progress: &request.progress,

@@ -34,6 +34,8 @@ pub struct Request {
     pub confidence: Confidence,
     pub filter: ClassFilter,
     pub strict: bool,
+    /// Whether the inputs are someone else's code, whose annotations are not the user's promises.
+    pub is_audit: bool,
     pub concurrent: bool,
     pub assertions: Assertions,
     pub ignore_annotations: bool,

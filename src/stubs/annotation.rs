@@ -119,13 +119,12 @@ pub struct AnnotatedType {
 pub enum TypeKind {
     /// The descriptor character; `V` for void.
     Primitive(u8),
-    /// An internal name; a stub may leave out the package. Type arguments of enclosing classes are
-    /// not kept.
+    /// An internal name; a stub may leave out the package.
     Class {
         name: Box<str>,
         arguments: Vec<AnnotatedType>,
-        /// How many enclosing classes a `Signature` spells out before this one.
-        depth: u8,
+        /// The type arguments of each enclosing class that a `Signature` spells out before this one.
+        enclosing: Vec<Vec<AnnotatedType>>,
     },
     Variable(Box<str>),
     Array(Box<AnnotatedType>),
@@ -158,7 +157,7 @@ impl AnnotatedType {
         TypeKind::Class {
             name: name.into(),
             arguments: Vec::new(),
-            depth: 0,
+            enclosing: Vec::new(),
         }
         .into()
     }

@@ -89,7 +89,7 @@ fn add(
             TypeKind::Class {
                 name: name.trim().into(),
                 arguments,
-                depth: 0,
+                enclosing: Vec::new(),
             }
             .into(),
         );

@@ -109,7 +109,7 @@ impl<'a> Signature<'a> {
 
     /// A parameter whose bounds are all interfaces starts with a wildcard in place of the class bound,
     /// because type annotations count that place.
-    fn type_parameters(&mut self) -> Option<Vec<TypeParameter>> {
+    pub fn type_parameters(&mut self) -> Option<Vec<TypeParameter>> {
         let mut parameters = Vec::new();
         if !self.eat(b'<') {
             return Some(parameters);
@@ -135,17 +135,17 @@ impl<'a> Signature<'a> {
 
     fn class_type(&mut self) -> Option<TypeKind> {
         let mut name = self.segment()?.to_owned();
-        let mut depth = 0_u8;
+        let mut enclosing = Vec::new();
         loop {
             let arguments = self.type_arguments()?;
             if !self.eat(b'.') {
                 return self.eat(b';').then(|| TypeKind::Class {
                     name: name.into(),
                     arguments,
-                    depth,
+                    enclosing,
                 });
             }
-            depth = depth.checked_add(1)?;
+            enclosing.push(arguments);
             name.push('$');
             name.push_str(self.segment()?);
         }
@@ -217,12 +217,15 @@ mod tests {
         let TypeKind::Class {
             name,
             arguments,
-            depth,
+            enclosing,
         } = &method.parameters[0].kind
         else {
             panic!("a class")
         };
-        assert_eq!((&**name, arguments.len(), *depth), ("a/Outer$Inner", 3, 1));
+        assert_eq!(
+            (&**name, arguments.len(), enclosing.len()),
+            ("a/Outer$Inner", 3, 1)
+        );
         assert_eq!(method.parameters[1].kind, TypeKind::Primitive(b'J'));
         assert_eq!(
             method.result.component().unwrap().kind,

@@ -136,7 +136,7 @@ impl Parser<'_> {
                 let kind = TypeKind::Class {
                     name: self.resolve(&name),
                     arguments,
-                    depth: 0,
+                    enclosing: Vec::new(),
                 };
                 return Ok(AnnotatedType { annotations, kind });
             }
