@@ -12,6 +12,7 @@ mod placeholder;
 mod roles;
 mod scan;
 mod store;
+mod tested;
 mod throws;
 
 pub use body::Body;

@@ -257,7 +257,9 @@ fn every_built_in_entry_names_a_real_member_of_the_jdk() {
     let files = files(&project("jdk-stubs"))
         .into_iter()
         .map(|(name, _)| name);
-    let of_jdk = files.filter(|name| name.ends_with(".astub") && !name.contains('/'));
+    let of_jdk = files.filter(|name| {
+        name.ends_with(".astub") && (!name.contains('/') || name.starts_with("results/"))
+    });
     let paths: Vec<_> = of_jdk.map(|name| project("jdk-stubs").join(name)).collect();
     let run = run_with(
         &paths.iter().map(PathBuf::as_path).collect::<Vec<_>>(),
@@ -300,4 +302,32 @@ fn only_the_listed_system_properties_are_always_set() {
     }"#)]);
     let expected = ["A.samePrefix null-dereference", "A.typed null-dereference"];
     assert_eq!(check(&[&classes]).summary(), expected);
+}
+
+#[test]
+fn common_libraries_are_known_with_and_without_their_jars() {
+    let servlet = Javac::jdk17().sources(&[
+        ("jakarta/servlet/ServletRequest.java", "package jakarta.servlet; public interface ServletRequest { String getParameter(String name); }"),
+        ("jakarta/servlet/http/HttpSession.java", "package jakarta.servlet.http; public interface HttpSession { String getId(); }"),
+        ("jakarta/servlet/http/HttpServletRequest.java", "package jakarta.servlet.http;
+            public interface HttpServletRequest extends jakarta.servlet.ServletRequest { HttpSession getSession(boolean create); }"),
+        ("com/google/gson/JsonObject.java", "package com.google.gson; public class JsonObject {
+            public native boolean has(String name); public native JsonObject getAsJsonObject(String name); }"),
+    ]);
+    let classes = Javac::jdk17().classpath(&servlet).sources(&[("A.java", r#"import jakarta.servlet.http.*; class A {
+        int parameter(HttpServletRequest it) { return it.getParameter("q").length(); }
+        int tested(HttpServletRequest it) { return it.getParameter("q") == null ? 0 : it.getParameter("q").length(); }
+        String oldSession(HttpServletRequest it) { return it.getSession(false).getId(); }
+        String anySession(HttpServletRequest it) { return it.getSession(true).getId(); }
+        int member(com.google.gson.JsonObject it) { return it.getAsJsonObject("a").hashCode(); }
+        int present(com.google.gson.JsonObject it) { return it.has("a") ? it.getAsJsonObject("a").hashCode() : 0; }
+        String getter(java.beans.PropertyDescriptor it) { return it.getReadMethod().getName(); }
+    }"#)]);
+    let expected = ["getter", "member", "oldSession", "parameter"]
+        .map(|it| format!("A.{it} null-dereference"));
+    assert_eq!(check(&[&classes]).summary(), expected);
+    assert_eq!(
+        check(&[&classes, &"--classpath", &servlet]).summary(),
+        expected
+    );
 }
