@@ -42,6 +42,9 @@ pub struct Finding {
     pub line: Option<u32>,
     /// Sixteen hex digits that survive recompilation; unique within an artifact.
     pub fingerprint: String,
+    /// For a `resource-leak`: what a baseline that accepted it as `resource-leak-on-throw` holds.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub fingerprint_as_note: Option<String>,
     /// The path from the cause to the fault, in the order of execution.
     pub trace: Vec<TraceStep>,
     /// Whether the application reaches the fault, if the audit has one.

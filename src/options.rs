@@ -1,5 +1,6 @@
 //! Choices of the user that analyses read.
 
+use std::fmt;
 use std::str::FromStr;
 
 use serde::Deserialize;
@@ -21,14 +22,47 @@ pub enum Assertions {
 /// A package or a class, with everything inside it. `*` stands for any characters.
 #[derive(Clone, Debug, Deserialize)]
 #[serde(try_from = "String")]
-pub struct ClassPattern(WildMatch);
+pub struct ClassPattern {
+    written: String,
+    dotted: WildMatch,
+}
 
 impl ClassPattern {
     /// Whether the pattern names this class, a class around it, or a package above it.
     pub fn matches(&self, dotted_name: &str) -> bool {
         let enclosing = dotted_name.match_indices(['.', '$']);
         let mut ends = enclosing.map(|(end, _)| end).chain([dotted_name.len()]);
-        ends.any(|end| self.0.matches(&dotted_name[..end]))
+        ends.any(|end| self.dotted.matches(&dotted_name[..end]))
+    }
+
+    /// Whether it is plainly meant for files, and so for no module's classes.
+    pub fn is_a_file_path(&self) -> bool {
+        const ENDS: [&str; 7] = [
+            ".java", ".class", ".jar", ".kt", ".scala", ".groovy", ".clj",
+        ];
+        const FOLDERS: [&str; 5] = ["src/", "target/", "build/", "./", "/"];
+        let written = &self.written;
+        written.contains('\\')
+            || written.contains("/src/")
+            || ENDS.iter().any(|it| written.ends_with(it))
+            || FOLDERS.iter().any(|it| written.starts_with(it))
+    }
+
+    /// The end of a message which says that the pattern matches nothing.
+    pub fn advice(&self) -> &'static str {
+        if self.is_a_file_path() || self.written.contains('/') {
+            "; write a package or a class, such as `com.acme.generated` or `*Test`, not a path"
+        } else if !self.written.contains(['.', '*']) {
+            "; a name starts with its package, or with `*.`"
+        } else {
+            ""
+        }
+    }
+}
+
+impl fmt::Display for ClassPattern {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(&self.written)
     }
 }
 
@@ -39,7 +73,10 @@ impl FromStr for ClassPattern {
         let dotted = pattern.trim().replace('/', ".");
         match dotted.trim_end_matches('.') {
             "" => Err("expected a package or a class, such as `com.acme`".to_owned()),
-            name => Ok(ClassPattern(WildMatch::new(name))),
+            name => Ok(ClassPattern {
+                written: pattern.trim().to_owned(),
+                dotted: WildMatch::new(name),
+            }),
         }
     }
 }

@@ -55,7 +55,7 @@ pub fn run(
     // Each archive meets the same faults of the class path.
     report.skipped.sort();
     report.skipped.dedup();
-    if share.is_none() {
+    if share.is_none() && !template.is_partial {
         require_classes(&report)?;
     }
     Ok((report, warnings))

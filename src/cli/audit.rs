@@ -31,7 +31,8 @@ pub struct AuditArgs {
 impl AuditArgs {
     pub(super) fn run(self, context: &Context) -> Result<Status, String> {
         let started = Instant::now();
-        let (mut template, gate) = self.analysis.plan(Vec::new(), context)?;
+        let (mut template, mut gate) = self.analysis.plan(Vec::new(), context)?;
+        gate.inputs_are_modules = true;
         template.classpath.extend(self.app);
         let reporter = self.report.reporter(context)?;
         let inventory = Inventory::of(&self.inputs);

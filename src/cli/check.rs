@@ -50,14 +50,12 @@ impl AnalysisArgs {
         inputs: Vec<PathBuf>,
         context: &Context,
     ) -> Result<(Request, Gate), String> {
-        let gate = self
+        let mut gate = self
             .gate
             .gate(&context.config, RuleSet::ALL.without(RuleSet::API))?;
         let mut request = self.program.request(inputs, &context.config)?;
         self.mode.apply(&mut request);
-        request.rules = gate.rules;
-        request.confidence = gate.confidence;
-        request.filter = gate.filter.clone();
+        gate.direct(&mut request);
         Ok((request, gate))
     }
 }

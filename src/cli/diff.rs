@@ -31,14 +31,13 @@ pub struct DiffArgs {
 
 impl DiffArgs {
     pub(super) fn run(self, context: &Context) -> Result<Status, String> {
-        let gate = self.gate.gate(&context.config, RuleSet::API)?;
-        let new = Request {
-            rules: gate.rules,
+        let mut gate = self.gate.gate(&context.config, RuleSet::API)?;
+        let mut new = Request {
             qualifiers: Vec::new(),
-            filter: gate.filter.clone(),
             ignore_annotations: self.ignore_annotations,
             ..self.program.request(vec![self.new], &context.config)?
         };
+        gate.direct(&mut new);
         let old = Request {
             inputs: vec![self.old],
             ..new.clone()

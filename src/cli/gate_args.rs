@@ -11,6 +11,7 @@ use crate::gate::{Baseline, BaselineUpdate, FailOn, Gate};
 use crate::options::{ClassFilter, ClassPattern};
 use crate::report::Report;
 use crate::rules::{Confidence, Rule, RuleSet, Selector, Severity};
+use crate::support::output;
 
 #[derive(Args)]
 #[command(next_help_heading = "The gate")]
@@ -36,21 +37,24 @@ pub struct GateArgs {
     /// Report only the findings that this baseline lacks
     #[arg(long, value_name = "FILE")]
     baseline: Option<PathBuf>,
-    /// Accept every finding: write them to a baseline, and pass
+    /// Accept every finding, of any confidence: write them to a baseline, and pass
     #[arg(long, value_name = "FILE")]
     write_baseline: Option<PathBuf>,
-    /// Remove from the baseline the entries that match no finding
+    /// Remove from the baseline the entries whose faults are gone
     #[arg(long, conflicts_with = "write_baseline")]
     prune_baseline: bool,
     /// List what could not be analyzed, but do not exit with 2 for it
     #[arg(long)]
     allow_incomplete: bool,
+    /// The inputs are one module of a larger build, so filters and suppressions may match nothing
+    #[arg(long)]
+    partial: bool,
 }
 
 impl GateArgs {
     /// The policy for a command that can report the rules in `scope`.
     pub fn gate(&self, config: &Config, scope: RuleSet) -> Result<Gate, String> {
-        let (baseline, update) = self.baseline(config)?;
+        let update = self.update(config)?;
         let include = if self.include.is_empty() {
             &config.include
         } else {
@@ -65,10 +69,13 @@ impl GateArgs {
             },
             severities: config.severity.clone(),
             suppressions: config.suppress.clone(),
-            baseline,
+            baseline: self.baseline(config)?,
             update,
             fail_on: self.fail_on.unwrap_or(config.fail_on),
             allow_incomplete: self.allow_incomplete || config.allow_incomplete,
+            is_partial: self.partial,
+            inputs_are_modules: self.partial,
+            ..Gate::default()
         })
     }
 
@@ -119,23 +126,35 @@ impl GateArgs {
         Ok(rules)
     }
 
-    fn baseline(&self, config: &Config) -> Result<(Baseline, Option<BaselineUpdate>), String> {
-        let configured = config
-            .baseline
-            .as_ref()
-            .filter(|_| self.write_baseline.is_none());
-        let path = self.baseline.as_ref().or(configured);
-        let update = match (&self.write_baseline, path) {
-            (Some(path), _) => Some(BaselineUpdate::Write(path.clone())),
-            (None, _) if !self.prune_baseline => None,
-            (None, Some(path)) => Some(BaselineUpdate::Prune(path.clone())),
+    fn baseline_path<'a>(&'a self, config: &'a Config) -> Option<&'a PathBuf> {
+        let configured = (config.baseline.as_ref()).filter(|_| self.write_baseline.is_none());
+        self.baseline.as_ref().or(configured)
+    }
+
+    fn baseline(&self, config: &Config) -> Result<Option<(PathBuf, Baseline)>, String> {
+        let Some(path) = self.baseline_path(config) else {
+            return Ok(None);
+        };
+        let is_replaced = self.prune_baseline || self.write_baseline.as_ref() == Some(path);
+        let baseline = if is_replaced {
+            Baseline::read_both_sides(path)?
+        } else {
+            Baseline::read(path)?
+        };
+        Ok(Some((path.clone(), baseline)))
+    }
+
+    /// Fails now if the baseline could not be written after the run.
+    fn update(&self, config: &Config) -> Result<Option<BaselineUpdate>, String> {
+        let update = match (&self.write_baseline, self.baseline_path(config)) {
+            (Some(path), _) => BaselineUpdate::Write(path.clone()),
+            (None, _) if !self.prune_baseline => return Ok(None),
+            (None, Some(path)) => BaselineUpdate::Prune(path.clone()),
             (None, None) => return Err("--prune-baseline needs a --baseline".to_owned()),
         };
-        if let Some(BaselineUpdate::Write(path) | BaselineUpdate::Prune(path)) = &update {
-            Baseline::check_replaceable(path)?;
-        }
-        let baseline = path.map(|path| Baseline::read(path)).transpose()?;
-        Ok((baseline.unwrap_or_default(), update))
+        Baseline::read_to_replace(update.path())?;
+        output::check_writable(update.path())?;
+        Ok(Some(update))
     }
 }
 

@@ -1,5 +1,6 @@
 //! The command line: a file for each command, and the options that they share.
 
+mod arguments;
 mod audit;
 mod cfg;
 mod check;
@@ -131,7 +132,13 @@ impl Context {
 ///
 /// It sets up rayon's global thread pool, so a process can call it once.
 pub fn run_cli(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
-    let Cli { command, global } = Cli::parse_from(arguments.into_iter().map(long_classpath_flag));
+    let Cli { command, global } = match arguments::expand(arguments) {
+        Ok(arguments) => Cli::parse_from(arguments),
+        Err(message) => {
+            Console::new(ColorChoice::Auto, false).error(&message);
+            return ExitCode::from(Status::Untrusted as u8);
+        }
+    };
     let console = Console::new(global.color, global.timings);
     let status = panic::catch_unwind(AssertUnwindSafe(|| command.run(&global, console)))
         .unwrap_or_else(|_| Err("jarvet has a bug; please report the message above".to_owned()))
@@ -140,14 +147,6 @@ pub fn run_cli(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
             Status::Untrusted
         });
     ExitCode::from(status as u8)
-}
-
-/// `java` spells this option with one hyphen, which clap would read as several short options.
-fn long_classpath_flag(argument: OsString) -> OsString {
-    match argument.to_str() {
-        Some("-cp" | "-classpath") => "--classpath".into(),
-        _ => argument,
-    }
 }
 
 #[cfg(test)]

@@ -97,7 +97,14 @@ impl Reporter {
     /// Prints the analysis's warnings and timings, and then does as [`Self::conclude`].
     pub fn conclude_outcome(&self, outcome: Outcome, gate: Gate) -> Result<Status, String> {
         if outcome.stats.classes == 0 && outcome.skipped.is_empty() {
-            return Err("no class is left to check; see --include and --exclude".to_owned());
+            let message = "no class is left to check; see --include and --exclude";
+            if !gate.is_partial {
+                for warning in gate.idle_patterns() {
+                    self.console.warning(&warning);
+                }
+                return Err(message.to_owned());
+            }
+            self.console.note(message);
         }
         for warning in &outcome.warnings {
             self.console.warning(warning);
@@ -109,26 +116,20 @@ impl Reporter {
     /// Applies the gate, and writes the reports and the baseline.
     pub fn conclude(&self, mut report: Report, gate: Gate) -> Result<Status, String> {
         let started = Instant::now();
-        let updates_baseline = gate.update.is_some();
         report.sort();
         let verdict = gate.judge(&mut report);
+        for warning in &verdict.warnings {
+            self.console.warning(warning);
+        }
         report.rank();
 
         self.console
             .print(|palette, out| report::write_skipped(&report, palette, out));
         let sources = self.find_sources(&mut report);
         self.write_reports(&report, &sources)?;
-        match verdict.new_baseline {
-            Some((path, baseline)) => {
-                baseline.write(&path)?;
-                let accepted = count(baseline.entries.len(), "finding");
-                self.console
-                    .note(&format!("{} now accepts {accepted}", path.display()));
-            }
-            None if updates_baseline => {
-                let reason = "the baseline was not written, because the run is incomplete";
-                self.console.error(reason);
-            }
+        match verdict.baseline {
+            Some(Ok(note)) => self.console.note(&note),
+            Some(Err(reason)) => self.console.error(&reason),
             None => {}
         }
         self.console.timings(&[("report", started.elapsed())]);

@@ -1,6 +1,7 @@
 //! Runs the phases in order, from inputs to findings.
 
 mod api;
+mod coverage;
 mod inspect;
 mod locate;
 mod model;
@@ -8,7 +9,9 @@ mod request;
 
 pub use crate::support::progress::Progress;
 pub use api::{ApiFormat, diff, infer};
+pub use coverage::{CheckedInput, ClassKey, Coverage};
 pub use inspect::{AnalysisName, inspect};
+pub use locate::nth_fingerprint;
 pub use model::build_model;
 pub use request::{Outcome, Request};
 
@@ -179,5 +182,6 @@ fn conclude(program: &Program, request: &Request, findings: Findings) -> Outcome
         ..Outcome::default()
     };
     locate::locate(program, &collected.defects, &mut outcome);
+    request.coverage.record(program, &outcome);
     outcome
 }

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
+use super::Coverage;
 use crate::analyses::nullness::infer::Settings;
 use crate::analyses::qualifiers::hierarchy::Hierarchy;
 use crate::finding::{Finding, Skipped, Stats};
@@ -23,6 +24,8 @@ pub struct Request {
     pub stubs: Vec<PathBuf>,
     /// Whether the stubs are meant for other programs too, and may name classes that this one lacks.
     pub shares_stubs: bool,
+    /// The inputs are one module of a build, and the filter may leave no class of it.
+    pub is_partial: bool,
     /// A JDK to read in place of the built-in model.
     pub jdk: Option<PathBuf>,
     /// The version to read of multi-release jars.
@@ -43,6 +46,7 @@ pub struct Request {
     /// Nothing else will be analyzed, so freeing the program would be a waste of time.
     pub ends_process: bool,
     pub progress: Arc<Progress>,
+    pub coverage: Arc<Coverage>,
 }
 
 impl Request {

@@ -1,20 +1,28 @@
 //! Decides which findings are reported, and whether they fail the build.
 
 mod baseline;
+mod input_name;
 mod suppression;
+mod update;
+mod view;
 
 use std::collections::{BTreeMap, HashSet};
+use std::mem;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use serde::Deserialize;
 
 pub use baseline::Baseline;
 pub use suppression::Suppression;
+pub use update::BaselineUpdate;
 
+use crate::engine::{CheckedInput, Coverage, Request};
 use crate::finding::Finding;
-use crate::options::ClassFilter;
+use crate::options::{ClassFilter, ClassPattern};
 use crate::report::Report;
 use crate::rules::{Confidence, Rule, RuleSet, Severity};
+use view::View;
 
 /// The exit status.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -47,88 +55,137 @@ impl FailOn {
     }
 }
 
-/// What to do to a baseline file after the run.
-#[derive(Debug)]
-pub enum BaselineUpdate {
-    /// Accept every finding.
-    Write(PathBuf),
-    /// Drop the stale entries.
-    Prune(PathBuf),
-}
-
 /// The user's policy.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct Gate {
     pub rules: RuleSet,
     pub confidence: Confidence,
     pub filter: ClassFilter,
     pub severities: BTreeMap<Rule, Severity>,
     pub suppressions: Vec<Suppression>,
-    pub baseline: Baseline,
+    pub baseline: Option<(PathBuf, Baseline)>,
     pub update: Option<BaselineUpdate>,
     pub fail_on: FailOn,
     pub allow_incomplete: bool,
+    /// The inputs are a part of what the configuration is written for.
+    pub is_partial: bool,
+    /// A class of the same name in another input is another class, not a later build of this one.
+    pub inputs_are_modules: bool,
+    /// The rest is set by [`Self::direct`]. Without it the gate judges finished reports.
+    pub coverage: Option<Arc<Coverage>>,
+    pub settings: Vec<&'static str>,
 }
 
 /// The gate's decision.
 #[derive(Debug)]
 pub struct Verdict {
     pub status: Status,
-    /// The baseline to store, and where.
-    pub new_baseline: Option<(PathBuf, Baseline)>,
+    /// About the filters and suppressions that had no effect.
+    pub warnings: Vec<String>,
+    /// What became of the baseline, if it was to be changed.
+    pub baseline: Option<Result<String, String>>,
 }
 
 impl Gate {
-    /// Takes out of the report what the policy hides, counts that, and judges the rest.
-    pub fn judge(mut self, report: &mut Report) -> Verdict {
+    /// Tells the engine what to look for, and learns how it will look. The request is otherwise done.
+    pub fn direct(&mut self, request: &mut Request) {
+        // What is accepted at any confidence cannot come back when a change elsewhere raises it.
+        request.confidence = match self.update {
+            Some(_) => Confidence::Low,
+            None => self.confidence,
+        };
+        request.rules = self.rules;
+        request.is_partial = self.is_partial;
+        request.shares_stubs |= self.is_partial;
+        request.filter = self.filter.clone();
+        let has_baseline = self.baseline.is_some() || self.update.is_some();
+        let patterns = [&*self.filter.include, &*self.filter.exclude].concat();
+        request.coverage = Arc::new(Coverage::new(has_baseline, patterns));
+        self.coverage = Some(Arc::clone(&request.coverage));
+        self.settings = view::settings_of(request);
+    }
+
+    fn sees_low_confidence(&self) -> bool {
+        self.confidence == Confidence::Low || (self.update.is_some() && self.coverage.is_some())
+    }
+
+    /// Takes out of the report what the policy hides, counts that, changes the baseline if that was
+    /// asked for, and judges the rest.
+    pub fn judge(self, report: &mut Report) -> Verdict {
         report.rules = self.rules.iter().collect();
-        self.apply_configuration(report);
         let trusted = report.is_complete()
             || (self.allow_incomplete && (report.stats.classes > 0 || report.shard.is_some()));
-        // A shard or a broken run has not seen every finding, so it cannot call an entry stale.
-        let saw_all = trusted && report.shard.is_none();
-        let stale = if saw_all {
-            self.remove_stale_entries(&report.findings)
-        } else {
-            0
+        let (inputs, unmatched) = match self.coverage.as_ref().map(|it| it.take()) {
+            Some(seen) => (seen.inputs, seen.unmatched_patterns),
+            None => (view::inputs_of(report), Vec::new()),
         };
-        let mut accepts_all = false;
-        let new_baseline = match self.update.take().filter(|_| trusted) {
-            Some(BaselineUpdate::Write(path)) => {
-                accepts_all = true;
-                Some((path, Baseline::of(&report.findings)))
+        let warnings = self.idle_settings(report, &unmatched);
+        self.apply_configuration(report);
+
+        let baseline = self.update.as_ref().map(|update| {
+            if !trusted {
+                return Err("the baseline was not written, because the run is incomplete".into());
             }
-            Some(BaselineUpdate::Prune(path)) => Some((path, self.baseline.clone())),
-            None => {
-                report.stats.stale_baseline_entries = stale;
-                None
-            }
-        };
+            update.apply(&View::new(&self, &inputs, update.path()), &report.findings)
+        });
+        // The merged report counts for all the shards.
+        if trusted && self.update.is_none() && report.shard.is_none() {
+            report.stats.stale_baseline_entries = self.count_stale(&inputs, &report.findings);
+        }
         self.apply_baseline(report);
 
-        let failed = !accepts_all
-            && report
-                .findings
-                .iter()
-                .any(|it| self.fail_on.fails(it.severity));
-        let status = match (trusted, failed) {
-            (false, _) => Status::Untrusted,
-            (true, true) => Status::Failed,
-            (true, false) => Status::Passed,
+        let accepts_all = matches!(self.update, Some(BaselineUpdate::Write(_)));
+        let fails = |finding: &Finding| !accepts_all && self.fail_on.fails(finding.severity);
+        let status = if !trusted || matches!(baseline, Some(Err(_))) {
+            Status::Untrusted
+        } else if report.findings.iter().any(fails) {
+            Status::Failed
+        } else {
+            Status::Passed
         };
         Verdict {
             status,
-            new_baseline,
+            warnings,
+            baseline,
         }
     }
 
+    /// Why no class is left, if the filter is the cause.
+    pub fn idle_patterns(&self) -> Vec<String> {
+        let seen = self.coverage.as_ref().map(|it| it.take());
+        self.about_patterns(&seen.unwrap_or_default().unmatched_patterns, true)
+    }
+
+    fn idle_settings(&self, report: &Report, unmatched: &[ClassPattern]) -> Vec<String> {
+        // One configuration also serves `diff`, `merge` and shards, which see only some of it.
+        let is_check = self.coverage.is_some() && !self.rules.without(RuleSet::API).is_empty();
+        let saw_all = is_check && report.is_complete() && report.shard.is_none();
+        let mut warnings = self.about_patterns(unmatched, saw_all);
+        if saw_all && !self.is_partial {
+            let idle = (self.suppressions.iter())
+                .filter(|it| it.is_for(self.rules))
+                .filter(|it| !report.findings.iter().any(|finding| it.covers(finding)));
+            warnings.extend(idle.map(Suppression::idle_warning));
+        }
+        warnings
+    }
+
+    fn about_patterns(&self, unmatched: &[ClassPattern], saw_all: bool) -> Vec<String> {
+        (unmatched.iter())
+            .filter(|it| (saw_all && !self.is_partial) || it.is_a_file_path())
+            .map(|it| format!("the filter `{it}` matches no class{}", it.advice()))
+            .collect()
+    }
+
+    /// Confidence is left to the end, since a baseline takes findings of any.
     fn apply_configuration(&self, report: &mut Report) {
         let findings = &mut report.findings;
         findings.retain(|it| self.rules.contains(it.rule) && self.filter.admits(&it.class));
-        findings.retain(|it| it.confidence >= self.confidence);
-        let selected = findings.len();
-        findings.retain(|finding| !self.suppressions.iter().any(|it| it.covers(finding)));
-        report.stats.suppressed += selected - findings.len();
+        let is_suppressed = |it: &mut Finding| self.suppressions.iter().any(|by| by.covers(it));
+        let suppressed = findings.extract_if(.., is_suppressed);
+        report.stats.suppressed += suppressed
+            .filter(|it| it.confidence >= self.confidence)
+            .count();
         for finding in findings {
             if let Some(&severity) = self.severities.get(&finding.rule) {
                 finding.severity = severity;
@@ -136,27 +193,33 @@ impl Gate {
         }
     }
 
-    /// Drops and counts the entries that this run would have found again if they were still there.
-    fn remove_stale_entries(&mut self, findings: &[Finding]) -> usize {
-        let found: HashSet<&str> = findings.iter().map(|it| &*it.fingerprint).collect();
-        let before = self.baseline.entries.len();
-        self.baseline.entries.retain(|entry| {
-            let looked_for = self.rules.iter().any(|rule| rule.name() == entry.rule)
-                && self.filter.admits(&entry.class);
-            !looked_for || found.contains(&*entry.fingerprint)
-        });
-        before - self.baseline.entries.len()
+    fn count_stale(&self, inputs: &[CheckedInput], findings: &[Finding]) -> usize {
+        let Some((path, baseline)) = &self.baseline else {
+            return 0;
+        };
+        let view = View::new(self, inputs, path);
+        let live: HashSet<&str> = baseline.accepting(findings).into_iter().flatten().collect();
+        let unmatched = (baseline.entries.iter()).filter(|it| !live.contains(&*it.fingerprint));
+        unmatched.filter(|it| view.covers(it)).count()
     }
 
     fn apply_baseline(&self, report: &mut Report) {
-        let entries = self.baseline.entries.iter();
-        let accepted: HashSet<&str> = entries.map(|it| &*it.fingerprint).collect();
-        let hidden: Vec<_> = (report.findings)
-            .extract_if(.., |it| accepted.contains(&*it.fingerprint))
-            .collect();
-        report.stats.baselined += hidden.len();
-        if let Some(shard) = &mut report.shard {
-            shard.baselined = hidden;
+        report
+            .findings
+            .retain(|it| it.confidence >= self.confidence);
+        let Some((_, baseline)) = &self.baseline else {
+            return;
+        };
+        let matches = baseline.accepting(&report.findings);
+        for (finding, entry) in mem::take(&mut report.findings).into_iter().zip(matches) {
+            if entry.is_none() {
+                report.findings.push(finding);
+                continue;
+            }
+            report.stats.baselined += 1;
+            if let Some(shard) = &mut report.shard {
+                shard.baselined.push(finding);
+            }
         }
     }
 }

@@ -5,7 +5,7 @@ use wildmatch::WildMatch;
 
 use crate::finding::Finding;
 use crate::options::ClassPattern;
-use crate::rules::Selector;
+use crate::rules::{RuleSet, Selector};
 
 /// Hides the findings that match every key given.
 #[derive(Clone, Debug, Deserialize)]
@@ -40,6 +40,26 @@ impl TryFrom<Entry> for Suppression {
 }
 
 impl Suppression {
+    /// Whether a run of these rules has looked for all that this is likely to be meant for.
+    pub fn is_for(&self, rules: RuleSet) -> bool {
+        let usual = RuleSet::default().without(RuleSet::API);
+        let meant = self.0.rule.map_or(usual, |it| it.enables(usual));
+        !meant.is_empty() && meant.without(rules).is_empty()
+    }
+
+    pub fn idle_warning(&self) -> String {
+        let Suppression(entry) = self;
+        let advice = match (&entry.class, &entry.method) {
+            (_, Some(method)) if method.contains(['(', '#', '.']) => {
+                "; `method` takes a bare name, such as `run`"
+            }
+            (Some(class), _) => class.advice(),
+            _ => "",
+        };
+        let reason = &entry.reason;
+        format!("the [[suppress]] entry with the reason \"{reason}\" matches no finding{advice}")
+    }
+
     pub fn covers(&self, finding: &Finding) -> bool {
         let Suppression(entry) = self;
         let matches = |pattern: &Option<String>, name: &str| {

@@ -51,6 +51,12 @@ pub struct Artifact {
     pub role: Role,
 }
 
+impl Artifact {
+    pub fn is_jdk(&self) -> bool {
+        self.role == Role::Jdk
+    }
+}
+
 /// Something that could not be read, which makes the run incomplete.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Problem {

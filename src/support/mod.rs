@@ -1,6 +1,7 @@
 //! Small general tools that know nothing of bytecode.
 
 pub mod bits;
+pub mod conflict;
 pub mod digest;
 pub mod encoding;
 pub mod output;

@@ -1,10 +1,13 @@
 //! Writes reports and baselines: whole, or not at all.
 
+use std::env;
 use std::fs::{self, File, Permissions};
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
+
+use super::digest::digest;
 
 const BUFFER_BYTES: usize = 64 * 1024;
 
@@ -40,14 +43,31 @@ pub fn check_writable(path: &Path) -> Result<(), String> {
     result.map_err(|error| failure(Some(path), &error))
 }
 
+/// Waits until no other jarvet is changing the file, and keeps them waiting until it is dropped.
+pub fn lock(path: &Path) -> Result<File, String> {
+    let locked = |file: File| file.lock().map(|()| file);
+    // The file itself is about to be replaced, and a lock file beside it would be litter.
+    let file = regular_file(path).unwrap_or_else(|| path.to_owned());
+    let directory = directory_of(&file);
+    (File::open(directory).and_then(locked))
+        .or_else(|_| {
+            // Windows and some network file systems cannot lock a directory.
+            let name = digest([&*fs::canonicalize(directory)?.to_string_lossy()]);
+            File::create(env::temp_dir().join(format!("jarvet-{name}.lock"))).and_then(locked)
+        })
+        .map_err(|error| failure(Some(path), &error))
+}
+
+/// `/dev/stdout` may lead to a log that others are writing to.
+pub fn is_stream(path: &Path) -> bool {
+    let streams = ["/dev/stdout", "/dev/stderr", "/dev/fd"];
+    streams.iter().any(|stream| path.starts_with(stream))
+}
+
 /// The file that `path` names or links to; `None` for what must not be replaced, such as a pipe.
 fn regular_file(path: &Path) -> Option<PathBuf> {
-    // `/dev/stdout` may lead to a log that others are writing to.
-    let is_stream = ["/dev/stdout", "/dev/stderr", "/dev/fd"]
-        .iter()
-        .any(|stream| path.starts_with(stream));
     match fs::canonicalize(path) {
-        _ if is_stream => None,
+        _ if is_stream(path) => None,
         Ok(real) => real.is_file().then_some(real),
         Err(_) => Some(path.to_owned()),
     }

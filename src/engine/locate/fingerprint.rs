@@ -8,13 +8,22 @@ use super::scope::{Scope, Scopes};
 use crate::analyses::Defect;
 use crate::finding::Finding;
 use crate::program::Method;
-use crate::rules::Confidence;
+use crate::rules::{Confidence, Rule};
 use crate::support::digest::digest;
 
 /// The same for identical faults in one method, until [`number_repeats`] tells them apart.
 pub fn of(scopes: &Scopes, defect: &Defect) -> String {
+    under(defect.rule, scopes, defect)
+}
+
+/// What a leak's fingerprint would be if it were the note about exceptional paths.
+pub fn as_note(scopes: &Scopes, defect: &Defect) -> Option<String> {
+    (defect.rule == Rule::ResourceLeak).then(|| under(Rule::ResourceLeakOnThrow, scopes, defect))
+}
+
+fn under(rule: Rule, scopes: &Scopes, defect: &Defect) -> String {
     let method = scopes.program.method(defect.method);
-    let mut parts = vec![defect.rule.name(), &defect.subject, method.class.name()];
+    let mut parts = vec![rule.name(), &defect.subject, method.class.name()];
     for scope in scopes.around(method) {
         if let Scope::Method(host) = scope {
             parts.extend([host.name(), written_descriptor(host)]);
@@ -33,9 +42,15 @@ pub fn number_repeats(findings: &mut [Finding]) {
     for finding in in_order {
         let times = seen.entry(finding.fingerprint.clone()).or_default();
         *times += 1;
-        if *times > 1 {
-            finding.fingerprint = digest([&*finding.fingerprint, &times.to_string()]);
-        }
+        finding.fingerprint = nth_fingerprint(&finding.fingerprint, *times);
+    }
+}
+
+/// The fingerprint of one of several identical faults, counted from 1.
+pub fn nth_fingerprint(first: &str, nth: usize) -> String {
+    match nth {
+        1 => first.to_owned(),
+        _ => digest([first, &nth.to_string()]),
     }
 }
 

@@ -17,6 +17,7 @@ use crate::finding::{Finding, TraceStep};
 use crate::input::Artifact;
 use crate::ir;
 use crate::program::Program;
+pub use fingerprint::nth_fingerprint;
 use lines::{line, source_file};
 use scope::Scopes;
 
@@ -86,6 +87,7 @@ fn locate_in_method<'p>(scopes: &Scopes<'p>, defects: &[Defect]) -> Located<'p> 
         path: None,
         line: line(method, defect.offset),
         fingerprint: fingerprint::of(scopes, defect),
+        fingerprint_as_note: fingerprint::as_note(scopes, defect),
         trace: defect
             .trace
             .iter()

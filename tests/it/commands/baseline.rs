@@ -128,10 +128,11 @@ fn the_file_is_sorted_with_a_finding_on_each_line() {
 #[test]
 fn stale_entries_are_counted_and_pruned_without_accepting_more() {
     let workspace = accepted();
-    workspace.jar("app.jar", &super::sample_classes());
-    workspace.run("check old-1.0.jar app.jar --exclude *.Shop --write-baseline accepted.json");
+    // The next version has lost its only class, and gained others.
+    workspace.jar("old-2.0.jar", &super::sample_classes());
+    let command = "check old-2.0.jar --baseline accepted.json";
     let stale = |options: &str| {
-        let report = workspace.json(&format!("check app.jar --baseline accepted.json {options}"));
+        let report = workspace.json(&format!("{command} {options}"));
         report["stats"]["stale_baseline_entries"].clone()
     };
     assert_eq!(stale(""), 4);
@@ -139,16 +140,9 @@ fn stale_entries_are_counted_and_pruned_without_accepting_more() {
     assert_eq!(stale("--select null-late-check"), 0);
     assert_eq!(stale("--include com.acme"), 0);
 
-    let findings = workspace.findings("check app.jar --baseline accepted.json --prune-baseline");
+    let findings = workspace.findings(&format!("{command} --prune-baseline"));
     assert!(findings.contains(&PRICE.to_owned()));
-    assert_eq!(stale(""), 0);
-    assert_eq!(
-        workspace
-            .read("accepted.json")
-            .matches("fingerprint")
-            .count(),
-        1
-    );
+    assert!(!workspace.read("accepted.json").contains("fingerprint"));
 }
 
 #[test]
@@ -157,7 +151,6 @@ fn a_damaged_or_newer_baseline_is_refused_and_left_untouched() {
     let good = workspace.read("accepted.json");
     for (text, cause) in [
         (good[..good.len() / 2].to_owned(), "damaged"),
-        (format!("<<<<<<< HEAD\n{good}"), "damaged"),
         (good.replace("accepted", "findings"), "damaged"),
         (
             good.replace("\"schema\": 1", "\"schema\": 2"),

@@ -8,8 +8,10 @@ mod gate;
 mod html;
 mod output;
 mod rules;
+mod shared_baseline;
 mod sources;
 mod suppression;
+mod typed;
 
 use std::fs;
 use std::path::{Path, PathBuf};
