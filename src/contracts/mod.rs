@@ -11,6 +11,7 @@ mod lambdas;
 mod matching;
 mod members;
 mod merge;
+mod misspelt;
 mod model;
 mod outline;
 pub mod qualified;

@@ -20,7 +20,7 @@ enum Unmatched<'a> {
 }
 
 impl<'p> Contracts<'p> {
-    /// One line for each entry, starting with its file and line.
+    /// One line for each entry that matches nothing, is misspelt or was left out, starting with its file and line.
     pub fn unmatched_stubs(&self, allows_absent_classes: bool) -> Vec<String> {
         let mut unmatched = Vec::new();
         let mut packages = None;
@@ -65,16 +65,20 @@ impl<'p> Contracts<'p> {
                 unmatched.len() - MOST_WARNINGS
             ));
         }
-        let blank = self
-            .stubs
-            .user_sources()
-            .iter()
-            .filter(|it| it.classes.is_empty() && it.packages.is_empty());
-        warnings.extend(
-            blank
-                .take(MOST_WARNINGS)
-                .map(|source| format!("{}: declares nothing", source.name)),
-        );
+        let sources = self.stubs.user_sources().iter();
+        let blank = sources.filter(|it| it.classes.is_empty() && it.packages.is_empty());
+        let skipped = self.stubs.skipped().iter().map(ToString::to_string);
+        let others: Vec<_> = skipped
+            .chain(self.misspelt_annotations())
+            .chain(blank.map(|source| format!("{}: declares nothing", source.name)))
+            .collect();
+        let more = others.len().saturating_sub(MOST_WARNINGS);
+        warnings.extend(others.into_iter().take(MOST_WARNINGS));
+        if more > 0 {
+            warnings.push(format!(
+                "{more} more stub entries or files are of no use as written"
+            ));
+        }
         warnings
     }
 

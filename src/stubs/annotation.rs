@@ -1,7 +1,9 @@
 //! Annotations and annotated types, in one form for class files and every stub format.
 
+use serde::{Deserialize, Serialize};
+
 /// One annotation with the element values that were written out; defaults are not filled in.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Annotation {
     /// The internal name (`a/b/Outer$Inner`), or a bare simple name where a stub leaves the
     /// package open.
@@ -9,7 +11,7 @@ pub struct Annotation {
     pub values: Vec<(Box<str>, Value)>,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Value {
     Bool(bool),
     Int(i64),
@@ -109,13 +111,13 @@ pub fn internal_name(source_name: &str) -> String {
 }
 
 /// A generic type with its type-use annotations, strongest source first.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct AnnotatedType {
     pub annotations: Vec<Annotation>,
     pub kind: TypeKind,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum TypeKind {
     /// The descriptor character; `V` for void.
     Primitive(u8),
@@ -136,7 +138,7 @@ pub enum TypeKind {
     Super(Box<AnnotatedType>),
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct TypeParameter {
     pub name: Box<str>,
     pub annotations: Vec<Annotation>,
@@ -223,4 +225,24 @@ impl AnnotatedType {
         self.annotations.iter().any(test)
             || self.parts().iter().any(|part| part.any_annotation(test))
     }
+}
+
+/// Java's primitive types and `void`, with their descriptor characters.
+pub const PRIMITIVES: [(&str, u8); 9] = [
+    ("boolean", b'Z'),
+    ("byte", b'B'),
+    ("char", b'C'),
+    ("short", b'S'),
+    ("int", b'I'),
+    ("long", b'J'),
+    ("float", b'F'),
+    ("double", b'D'),
+    ("void", b'V'),
+];
+
+pub fn primitive(keyword: &str) -> Option<u8> {
+    PRIMITIVES
+        .iter()
+        .find(|(name, _)| *name == keyword)
+        .map(|&(_, code)| code)
 }

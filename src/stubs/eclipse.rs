@@ -9,25 +9,22 @@ use super::{Annotated, ClassStub, FieldStub, MethodStub, StubFile, TypeKind};
 struct Entry<'a> {
     line: u32,
     heading: &'a str,
-    signature: Option<&'a str>,
+    /// With its line and the width of its indentation.
+    signature: Option<(&'a str, u32, usize)>,
 }
 
-pub fn parse(text: &str) -> Result<StubFile, SyntaxError> {
-    let error = |part: &str, skip: usize, message: &str| {
-        SyntaxError::at(
-            text,
-            part.as_ptr().addr() - text.as_ptr().addr() + skip,
-            message,
-        )
-    };
+/// A member with an error is left out, and the error is added to `skipped`.
+pub fn parse(text: &str, skipped: &mut Vec<SyntaxError>) -> Result<StubFile, SyntaxError> {
     let entries = entries(text);
     let header = entries.first().and_then(|first| {
         let (keyword, name) = first.heading.split_once(' ')?;
         matches!(keyword, "class" | "interface").then_some((name.trim(), first.line))
     });
-    let start = entries.first().map_or(text, |first| first.heading);
-    let (name, line) =
-        header.ok_or_else(|| error(start, 0, "expected `class` and an internal name"))?;
+    let (name, line) = header.ok_or_else(|| SyntaxError {
+        line: entries.first().map_or(1, |first| first.line),
+        column: 1,
+        message: "expected `class` and an internal name".to_owned(),
+    })?;
     let mut class = ClassStub {
         name: name.into(),
         line,
@@ -36,14 +33,21 @@ pub fn parse(text: &str) -> Result<StubFile, SyntaxError> {
     for (index, entry) in entries.iter().enumerate() {
         let is_member = index > 0 && !entry.heading.starts_with("super ");
         match entry.signature {
-            Some(written) => {
+            Some((written, line, indent)) => {
                 let mut signature = Signature::with_nullness_digits(written);
-                add(&mut class, entry, index == 0, written, &mut signature)
-                    .ok_or_else(|| error(written, signature.position(), "malformed signature"))?;
+                if add(&mut class, entry, index == 0, written, &mut signature).is_none() {
+                    skipped.push(SyntaxError {
+                        line,
+                        column: (indent + signature.position() + 1) as u32,
+                        message: "malformed signature".to_owned(),
+                    });
+                }
             }
-            None if is_member => {
-                return Err(error(entry.heading, 0, "this member has no signature line"));
-            }
+            None if is_member => skipped.push(SyntaxError {
+                line: entry.line,
+                column: 1,
+                message: "this member has no signature line".to_owned(),
+            }),
             None => {}
         }
     }
@@ -60,7 +64,11 @@ fn entries(text: &str) -> Vec<Entry<'_>> {
         match entries.last_mut() {
             _ if content.is_empty() => {}
             Some(entry) if raw.starts_with([' ', '\t']) => {
-                entry.signature = content.split_whitespace().next()
+                let indent = raw.len() - raw.trim_start().len();
+                entry.signature = content
+                    .split_whitespace()
+                    .next()
+                    .map(|it| (it, line, indent));
             }
             _ => entries.push(Entry {
                 line,
@@ -122,7 +130,7 @@ mod tests {
     fn reads_members_and_supertypes() {
         let text = "class a/Box\n <T:Ljava/lang/Object;>\n <1T:Ljava/lang/Object;>\n\nsuper a/Base\n <TT;>\n <T0T;>\n\
                     get\n (La/Key;)[TT;\n (L1a/Key;)[0T1T; # may be absent\nNONE\n La/Box;\n L0a/Box;\nsize\n ()I\n";
-        let class = &parse(text).unwrap().classes[0];
+        let class = &parse(text, &mut Vec::new()).unwrap().classes[0];
         assert_eq!(
             class.type_parameters[0].annotations[0].simple_name(),
             "NonNull"
@@ -144,14 +152,14 @@ mod tests {
 
     #[test]
     fn errors_name_the_place() {
-        let place = |text| {
-            parse(text)
-                .map(drop)
-                .map_err(|error| (error.line, error.column))
+        let place = |text: &str| {
+            let mut skipped = Vec::new();
+            let fatal = parse(text, &mut skipped).err();
+            fatal.or(skipped.pop()).map(|it| (it.line, it.column))
         };
-        assert_eq!(place("class a/B\nget\n ()I\n (Q)I\n"), Err((4, 3)));
-        assert_eq!(place("class a/B\nget\nsize\n ()I"), Err((2, 1)));
-        assert_eq!(place("\nget\n ()I"), Err((2, 1)));
-        assert_eq!(place(""), Err((1, 1)));
+        assert_eq!(place("class a/B\nget\n ()I\n (Q)I\n"), Some((4, 3)));
+        assert_eq!(place("class a/B\nget\nsize\n ()I"), Some((2, 1)));
+        assert_eq!(place("\nget\n ()I"), Some((2, 1)));
+        assert_eq!(place(""), Some((1, 1)));
     }
 }

@@ -21,7 +21,13 @@ impl SyntaxError {
     }
 }
 
-/// Why a `--stubs` path could not be used.
+impl fmt::Display for SyntaxError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}:{}: {}", self.line, self.column, self.message)
+    }
+}
+
+/// Why a `--stubs` path, or a part of what it holds, could not be used.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum StubError {
     Unreadable { file: String, cause: String },
@@ -32,15 +38,25 @@ impl fmt::Display for StubError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Unreadable { file, cause } => write!(f, "{file}: {cause}"),
-            Self::Syntax { file, error } => {
-                write!(
-                    f,
-                    "{file}:{}:{}: {}",
-                    error.line, error.column, error.message
-                )
-            }
+            Self::Syntax { file, error } => write!(f, "{file}:{error}"),
         }
     }
 }
 
 impl std::error::Error for StubError {}
+
+/// A part of a set of stubs that was left out, while the rest is used.
+#[derive(Clone, Debug)]
+pub enum Skipped {
+    Entry(StubError),
+    File(StubError),
+}
+
+impl fmt::Display for Skipped {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Entry(error) => write!(f, "{error}; this entry is left out"),
+            Self::File(error) => write!(f, "{error}; this file is left out"),
+        }
+    }
+}

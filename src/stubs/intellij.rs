@@ -9,7 +9,8 @@ use super::{Annotation, ClassStub, StubFile, astub, internal_name};
 /// The format has four levels, and the XML parser recurses on each.
 const MAX_NESTING: usize = 32;
 
-pub fn parse(text: &str) -> Result<StubFile, SyntaxError> {
+/// An item with an error is left out, and the error is added to `skipped`.
+pub fn parse(text: &str, skipped: &mut Vec<SyntaxError>) -> Result<StubFile, SyntaxError> {
     check_nesting(text)?;
     let document = Document::parse(text).map_err(|error| {
         let (place, message) = (error.pos(), error.to_string());
@@ -33,7 +34,19 @@ pub fn parse(text: &str) -> Result<StubFile, SyntaxError> {
         let start = item.range().start;
         line += text[counted..start].matches('\n').count() as u32;
         counted = start;
-        add_item(&mut file, item, line).map_err(|message| SyntaxError::at(text, start, message))?;
+        if let Err(message) = add_item(&mut file, item, line) {
+            let column = text[..start]
+                .chars()
+                .rev()
+                .take_while(|&it| it != '\n')
+                .count() as u32
+                + 1;
+            skipped.push(SyntaxError {
+                line,
+                column,
+                message,
+            });
+        }
     }
     Ok(file)
 }
@@ -84,15 +97,17 @@ fn add_item(file: &mut StubFile, item: Node, line: u32) -> Result<(), String> {
             ..ClassStub::default()
         },
     };
+    let known_methods = class.methods.len();
     let target = match member {
         "" => Some(&mut class.annotations),
         _ => add_member(&mut class, member, line),
     };
-    target
-        .ok_or_else(|| format!("`{name}` names no class, field, method or parameter"))?
-        .extend(annotations);
+    let added = target.map(|target| target.extend(annotations));
+    if added.is_none() {
+        class.methods.truncate(known_methods);
+    }
     file.classes.push(class);
-    Ok(())
+    added.ok_or_else(|| format!("`{name}` names no class, field, method or parameter"))
 }
 
 /// Adds the member, and gives the list that the item's annotations belong in.
@@ -158,7 +173,7 @@ mod tests {
           <item name="a.B.C NONE"><annotation name="x.Nullable"/></item>
           <item name="a"><annotation name="x.NullMarked"/></item>
         </root>"#;
-        let file = parse(text).unwrap();
+        let file = parse(text, &mut Vec::new()).unwrap();
         let [class] = &file.classes[..] else {
             panic!("one class")
         };
@@ -181,15 +196,15 @@ mod tests {
     #[test]
     fn errors_name_the_place() {
         let place = |text: &str| {
-            parse(text)
-                .map(drop)
-                .map_err(|error| (error.line, error.column))
+            let mut skipped = Vec::new();
+            let fatal = parse(text, &mut skipped).err();
+            fatal.or(skipped.pop()).map(|it| (it.line, it.column))
         };
         assert_eq!(
             place("<root>\n <item name='a.B void f() 0'/></root>"),
-            Err((2, 2))
+            Some((2, 2))
         );
-        assert_eq!(place("<root>\n<item></root>"), Err((2, 7)));
-        assert_eq!(place(&"<a>".repeat(100_000)), Err((1, 97)));
+        assert_eq!(place("<root>\n<item></root>"), Some((2, 7)));
+        assert_eq!(place(&"<a>".repeat(100_000)), Some((1, 97)));
     }
 }

@@ -17,11 +17,13 @@ use std::sync::Arc;
 use foldhash::HashMap;
 use smallvec::SmallVec;
 
+use annotation::primitive;
 pub use annotation::{
-    AnnotatedType, Annotation, TypeKind, TypeParameter, Value, internal_name, simple_name,
+    AnnotatedType, Annotation, PRIMITIVES, TypeKind, TypeParameter, Value, internal_name,
+    simple_name,
 };
 pub use astub::is_identifier;
-pub use error::StubError;
+pub use error::{Skipped, StubError};
 pub use model::{Annotated, ClassStub, FieldStub, MethodStub, StubFile};
 
 /// Every stub of a run. The default has the built-in ones alone.
@@ -31,6 +33,7 @@ pub struct Stubs {
     user: Vec<Source>,
     /// Indexes into `user`, by the internal names of the classes and packages that they describe.
     user_index: HashMap<Box<str>, SmallVec<[usize; 2]>>,
+    skipped: Vec<Skipped>,
 }
 
 /// One stub file.
@@ -74,6 +77,14 @@ impl Source {
         }
     }
 
+    /// Whether it has no member and no annotation.
+    fn says_nothing(&self) -> bool {
+        let is_bare = |class: &Arc<ClassStub>| {
+            class.annotations.is_empty() && class.fields.is_empty() && class.methods.is_empty()
+        };
+        self.packages.is_empty() && self.classes.iter().all(is_bare)
+    }
+
     fn class<'a>(&'a self, name: &str) -> impl Iterator<Item = ClassEntry<'a>> + use<'a> {
         let indexes = self.by_name.get(name).into_iter().flatten().rev();
         indexes.map(|&index| ClassEntry {
@@ -88,9 +99,9 @@ impl Stubs {
     pub fn load(paths: &[PathBuf]) -> Result<Self, StubError> {
         let mut stubs = Self::default();
         for path in paths {
-            load::sources(path)?
-                .into_iter()
-                .for_each(|source| stubs.add(source));
+            for source in load::sources(path, &mut stubs.skipped)? {
+                stubs.add(source);
+            }
         }
         Ok(stubs)
     }
@@ -111,6 +122,11 @@ impl Stubs {
         &self.user
     }
 
+    /// What was left out of the user's sets of stubs.
+    pub fn skipped(&self) -> &[Skipped] {
+        &self.skipped
+    }
+
     fn user_sources_of<'a>(&'a self, name: &str) -> impl Iterator<Item = &'a Source> + use<'a> {
         self.user_index
             .get(name)
@@ -120,17 +136,16 @@ impl Stubs {
             .map(|&index| &self.user[index])
     }
 
-    /// A quick test that [`Self::class`] has a chance of finding something.
+    /// A quick test that [`Self::class`] finds something.
     pub fn may_describe(&self, class: &str) -> bool {
-        self.user_index.contains_key(class) || builtin::has_package(package_of(class))
+        self.user_index.contains_key(class) || builtin::has_class(class)
     }
 
     /// The entries for the class with this internal name, strongest first.
     pub fn class<'a>(&'a self, name: &str) -> impl Iterator<Item = ClassEntry<'a>> {
-        let built_in = builtin::sources(name).map(|source| -> &'a Source { source });
         self.user_sources_of(name)
-            .chain(built_in)
             .flat_map(move |source| source.class(name))
+            .chain(builtin::entries(name))
     }
 
     /// The annotations that the user's stubs put on a package, strongest first.
@@ -145,24 +160,4 @@ impl Stubs {
 /// The internal name of a class's package.
 pub fn package_of(class: &str) -> &str {
     &class[..memchr::memrchr(b'/', class.as_bytes()).unwrap_or(0)]
-}
-
-/// Java's primitive types and `void`, with their descriptor characters.
-pub const PRIMITIVES: [(&str, u8); 9] = [
-    ("boolean", b'Z'),
-    ("byte", b'B'),
-    ("char", b'C'),
-    ("short", b'S'),
-    ("int", b'I'),
-    ("long", b'J'),
-    ("float", b'F'),
-    ("double", b'D'),
-    ("void", b'V'),
-];
-
-fn primitive(keyword: &str) -> Option<u8> {
-    PRIMITIVES
-        .iter()
-        .find(|(name, _)| *name == keyword)
-        .map(|&(_, code)| code)
 }

@@ -1,5 +1,7 @@
 //! What a stub file says, whatever its format.
 
+use serde::{Deserialize, Serialize};
+
 use super::{AnnotatedType, Annotation, TypeParameter};
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -9,7 +11,7 @@ pub struct StubFile {
     pub classes: Vec<ClassStub>,
 }
 
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct ClassStub {
     /// The internal name.
     pub name: Box<str>,
@@ -21,14 +23,14 @@ pub struct ClassStub {
     pub methods: Vec<MethodStub>,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct FieldStub {
     pub name: Box<str>,
     pub line: u32,
     pub value: Annotated,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct MethodStub {
     /// `<init>` for a constructor.
     pub name: Box<str>,
@@ -42,7 +44,7 @@ pub struct MethodStub {
 }
 
 /// A field, a parameter or a method's result: declaration annotations and an annotated type.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Annotated {
     pub annotations: Vec<Annotation>,
     pub ty: AnnotatedType,

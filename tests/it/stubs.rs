@@ -331,3 +331,50 @@ fn common_libraries_are_known_with_and_without_their_jars() {
         expected
     );
 }
+
+#[test]
+fn a_bad_entry_in_a_set_costs_that_entry() {
+    let astub =
+        "package lib; class Store {\n String declared(int;\n static @Nullable String fallback; }";
+    let eea = "class lib/Store\nall\n ()Q\nfind\n (Ljava/lang/String;)Ljava/lang/String;\n (Ljava/lang/String;)L0java/lang/String;\n";
+    let xml = "<root>\n<item name='lib.Store void all() 3'/>
+        <item name='lib.Store void save(T, java.lang.String...) 0'><annotation name='a.NotNull'/></item></root>";
+    let jar = Zip::default()
+        .deflated("a.astub", astub)
+        .deflated("lib/Store.eea", eea)
+        .deflated("lib/annotations.xml", xml)
+        .deflated("other/annotations.xml", "<root>");
+    let directory = scratch();
+    let run = run_with(&[&write(directory.path(), "set.jar", jar.bytes())], true);
+    assert_eq!(methods(&run), WITH_ASTUB);
+    for expected in [
+        "set.jar!/a.astub:2:21: expected `,` or `)`, found `;`; this entry is left out",
+        "set.jar!/lib/Store.eea:3:4: malformed signature; this entry is left out",
+        "set.jar!/lib/annotations.xml:2:1: `lib.Store void all() 3` names no",
+        "; this file is left out",
+    ] {
+        assert!(run.stderr.contains(expected), "{}", run.stderr);
+    }
+    assert_eq!(
+        run_with(&[&write(directory.path(), "own.astub", astub)], true).status,
+        2
+    );
+}
+
+#[test]
+fn a_misspelt_annotation_gets_its_correction() {
+    let text = "package lib;\nclass Store {\n @Nulable String find(String key);\n @Deprecated List<@Nonull String> all();\n}";
+    let directory = scratch();
+    let run = run_with(&[&write(directory.path(), "a.astub", text)], true);
+    let warnings: Vec<_> = run
+        .stderr
+        .lines()
+        .filter_map(|it| it.split_once("a.astub:"))
+        .map(|it| it.1)
+        .collect();
+    let expected = [
+        "3: `@Nulable` means nothing to jarvet; did you mean `@Nullable`?",
+        "4: `@Nonull` means nothing to jarvet; did you mean `@NonNull`?",
+    ];
+    assert_eq!(warnings, expected);
+}

@@ -86,21 +86,29 @@ impl<'a> Parser<'a> {
                 continue;
             }
             let start = self.position;
-            let annotations = self.modifiers()?;
-            if self.eat("package") {
-                self.package(start)?;
-            } else if self.eat("import") {
-                self.import()?;
-            } else if self.at_class() {
-                self.class(None, annotations)?;
-            } else if self.eat("module") || (self.eat("open") && self.eat("module")) {
-                self.dotted_name("a module's name")?;
-                self.body()?;
-            } else {
-                return Err(self.expected("`package`, `import` or a class"));
+            if let Err(error) = self.top_level() {
+                self.type_variables.clear();
+                self.recover(start, error)?;
             }
         }
         Ok(())
+    }
+
+    fn top_level(&mut self) -> Parsed<()> {
+        let start = self.position;
+        let annotations = self.modifiers()?;
+        if self.eat("package") {
+            self.package(start)
+        } else if self.eat("import") {
+            self.import()
+        } else if self.at_class() {
+            self.class(None, annotations)
+        } else if self.eat("module") || (self.eat("open") && self.eat("module")) {
+            self.dotted_name("a module's name")?;
+            self.body()
+        } else {
+            Err(self.expected("`package`, `import` or a class"))
+        }
     }
 
     /// The rest of a package declaration whose annotations begin at the token `start`.
@@ -189,12 +197,27 @@ impl<'a> Parser<'a> {
             if keyword.text == "enum" {
                 self.enum_constants(&mut class)?;
             }
-            while !self.eat("}") {
-                self.member(&mut class)?;
-            }
+            self.members(&mut class)?;
         }
         self.type_variables.truncate(outer_variables);
         self.file.classes.push(class);
+        Ok(())
+    }
+
+    /// Up to and including the class's `}`.
+    fn members(&mut self, class: &mut ClassStub) -> Parsed<()> {
+        while !self.eat("}") {
+            if self.peek().kind == Kind::End {
+                return Err(self.expected(&format!("the `}}` of `{}`", simple_name(&class.name))));
+            }
+            let (start, methods) = (self.position, class.methods.len());
+            let variables = self.type_variables.len();
+            if let Err(error) = self.member(class) {
+                class.methods.truncate(methods);
+                self.type_variables.truncate(variables);
+                self.recover(start, error)?;
+            }
+        }
         Ok(())
     }
 
@@ -256,9 +279,6 @@ impl<'a> Parser<'a> {
     pub(super) fn member(&mut self, class: &mut ClassStub) -> Parsed<()> {
         if self.eat(";") {
             return Ok(());
-        }
-        if self.peek().kind == Kind::End {
-            return Err(self.expected(&format!("the `}}` of `{}`", simple_name(&class.name))));
         }
         let mut annotations = self.modifiers()?;
         if self.at_class() {

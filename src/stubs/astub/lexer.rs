@@ -10,6 +10,8 @@ pub enum Kind {
     /// A string or a text block, with its quotes.
     Text,
     Character,
+    /// A quote whose partner is not on its line.
+    Unclosed,
     Symbol,
     End,
 }
@@ -45,14 +47,11 @@ pub fn tokenize(source: &str) -> Result<Vec<Token<'_>>, SyntaxError> {
                 Some(Kind::Text),
                 quoted(rest, b"\"\"\"").ok_or_else(|| unclosed("text block"))?,
             ),
-            [b'"', ..] => (
-                Some(Kind::Text),
-                quoted(rest, b"\"").ok_or_else(|| unclosed("string"))?,
-            ),
-            [b'\'', ..] => (
-                Some(Kind::Character),
-                quoted(rest, b"'").ok_or_else(|| unclosed("character"))?,
-            ),
+            [quote @ (b'"' | b'\''), ..] => match quoted(rest, &[*quote]) {
+                Some(length) if *quote == b'"' => (Some(Kind::Text), length),
+                Some(length) => (Some(Kind::Character), length),
+                None => (Some(Kind::Unclosed), 1),
+            },
             [b'.', b'.', b'.', ..] => (Some(Kind::Symbol), 3),
             [b'0'..=b'9', ..] => {
                 let in_number = |byte: &&u8| byte.is_ascii_alphanumeric() || b"_.".contains(byte);

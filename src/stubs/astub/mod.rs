@@ -3,6 +3,7 @@
 
 mod declarations;
 mod lexer;
+mod recovery;
 #[cfg(test)]
 mod tests;
 mod types;
@@ -18,10 +19,12 @@ const MAX_NESTING: usize = 100;
 
 type Parsed<T> = Result<T, SyntaxError>;
 
-pub fn parse(source: &str) -> Parsed<StubFile> {
+/// A member or class with an error is left out, and the error is added to `skipped`.
+pub fn parse(source: &str, skipped: &mut Vec<SyntaxError>) -> Parsed<StubFile> {
     let mut parser = Parser::new(source)?;
-    parser.compilation_unit()?;
-    Ok(parser.file)
+    let outcome = parser.compilation_unit();
+    skipped.append(&mut parser.skipped);
+    outcome.map(|()| parser.file)
 }
 
 /// Adds one member, written as in a stub, to `class`.
@@ -55,6 +58,7 @@ struct Parser<'a> {
     /// The type variables in scope.
     type_variables: Vec<&'a str>,
     file: StubFile,
+    skipped: Vec<SyntaxError>,
 }
 
 impl<'a> Parser<'a> {
@@ -68,6 +72,7 @@ impl<'a> Parser<'a> {
             imports: HashMap::default(),
             type_variables: Vec::new(),
             file: StubFile::default(),
+            skipped: Vec::new(),
         })
     }
 
@@ -108,6 +113,7 @@ impl<'a> Parser<'a> {
         let found = match token.kind {
             Kind::End => "the end of the file".to_owned(),
             Kind::Text => "a string".to_owned(),
+            Kind::Unclosed => "a quote that never ends".to_owned(),
             _ => format!("`{}`", token.text.escape_debug()),
         };
         SyntaxError::at(
@@ -203,6 +209,7 @@ impl<'a> Parser<'a> {
             match self.peek().text {
                 "," | ";" | ")" | "]" | "}" | "" => return Ok(()),
                 "(" | "[" | "{" => self.skip_brackets()?,
+                _ if self.peek().kind == Kind::Unclosed => return Err(self.expected("a value")),
                 "<" => self.position += self.type_argument_tokens().unwrap_or(1),
                 _ => self.position += 1,
             }

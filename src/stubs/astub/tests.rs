@@ -1,5 +1,12 @@
-use super::parse;
-use crate::stubs::{AnnotatedType, ClassStub, TypeKind, Value};
+use crate::stubs::error::SyntaxError;
+use crate::stubs::{AnnotatedType, ClassStub, StubFile, TypeKind, Value};
+
+/// The file, or its first error.
+fn parse(source: &str) -> Result<StubFile, SyntaxError> {
+    let mut skipped = Vec::new();
+    let file = super::parse(source, &mut skipped);
+    skipped.into_iter().next().map_or(file, Err)
+}
 
 const EVERYTHING: &str = r##"
 @NullMarked package a.b;
@@ -171,4 +178,25 @@ fn damaged_text_never_panics() {
         refused += usize::from(parse(&text).is_err());
     }
     assert!(refused > 1000);
+}
+
+#[test]
+fn a_bad_member_costs_only_itself() {
+    for bad in [
+        "String bad(String key)",
+        "String bad(String key;",
+        "String bad(int a b) { return null; }",
+        "@Contract(\"null -> fail) void bad(Object value);",
+        "@A({1, 2}) <T> List<T bad();",
+        "int = 3;",
+        "class Inner extends { void bad(); }",
+    ] {
+        let source =
+            format!("class A {{\n void before();\n {bad}\n @B T after();\n}}\nclass C {{}}");
+        let mut skipped = Vec::new();
+        let classes = super::parse(&source, &mut skipped).unwrap().classes;
+        let methods: Vec<_> = classes[0].methods.iter().map(|it| &*it.name).collect();
+        assert_eq!(methods, ["before", "after"], "{bad}");
+        assert_eq!((classes.len(), skipped.len()), (2, 1), "{bad}");
+    }
 }
