@@ -22,6 +22,9 @@ pub struct Finding {
     /// Shared by the findings that have one cause.
     #[serde(default)]
     pub cause: String,
+    /// It breaks a declaration, and no use of the value is known to fail.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub only_declared: bool,
     pub message: String,
     /// The input that holds the class, as the user named it.
     pub artifact: String,
@@ -50,9 +53,19 @@ pub struct Finding {
     /// Whether the application reaches the fault, if the audit has one.
     #[serde(default, skip_serializing_if = "Reach::is_unknown")]
     pub reached_from: Reach,
-    /// The lifted code around the fault, for readers who have no source.
+    /// The instructions of the register CFG around the fault.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub code: Vec<CodeLine>,
+    /// For readers who have no source: the finding's method, then others on its path.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub excerpts: Vec<Excerpt>,
+}
+
+impl Finding {
+    /// False if it was read from a report that has no scores and no causes.
+    pub fn is_ranked(&self) -> bool {
+        !self.cause.is_empty()
+    }
 }
 
 /// In JSON the field is absent, null, or a list of steps.
@@ -70,6 +83,14 @@ pub enum Reach {
 impl Reach {
     pub fn is_unknown(&self) -> bool {
         *self == Reach::Unknown
+    }
+
+    /// Empty unless it is reached.
+    pub fn chain(&self) -> &[TraceStep] {
+        match self {
+            Reach::Reached(chain) => chain,
+            Reach::Unknown | Reach::Unreached => &[],
+        }
     }
 }
 
@@ -112,6 +133,29 @@ pub struct TraceStep {
 pub struct CodeLine {
     pub offset: u32,
     pub text: String,
+}
+
+/// Some statements of one method, rebuilt from its bytecode.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Excerpt {
+    pub class: String,
+    pub method: String,
+    pub source_file: Option<String>,
+    pub lines: Vec<ExcerptLine>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct ExcerptLine {
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub line: Option<u32>,
+    /// Indented. `...` stands for lines that are left out.
+    pub text: String,
+    /// The first step of the trace that happens here, counted from 1.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub step: Option<usize>,
+    /// Where in `text` the failing expression starts and ends, in characters.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub fault: Option<[usize; 2]>,
 }
 
 /// A part of the inputs that could not be analyzed.

@@ -23,6 +23,8 @@ pub struct Defect {
     /// Names what one fix would mend, such as the method that returns the null, if other defects
     /// can share it. Like `subject`, it survives recompilation.
     pub cause: Option<String>,
+    /// It breaks a declaration, and no use of the value is known to fail.
+    pub only_declared: bool,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -49,6 +51,7 @@ impl Defect {
             },
             ranking: Vec::new(),
             cause: None,
+            only_declared: false,
         }
     }
 

@@ -1,6 +1,6 @@
 //! `jarvet cfg`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
 
@@ -21,9 +21,9 @@ pub struct CfgArgs {
     /// Show this analysis's state at the start and the end of each block
     #[arg(long, value_name = "NAME")]
     analysis: Option<AnalysisName>,
-    /// The form of the graph
-    #[arg(long, value_name = "FORMAT", default_value = "text")]
-    format: Format,
+    /// The form of the graph [default: dot for a .dot or .gv file, or else text]
+    #[arg(long, value_name = "FORMAT")]
+    format: Option<Format>,
     /// Write to this file [default: standard output]
     #[arg(long, short, value_name = "FILE")]
     output: Option<PathBuf>,
@@ -42,12 +42,16 @@ impl CfgArgs {
     pub(super) fn run(self, context: &Context) -> Result<Status, String> {
         let request = self.program.request(self.inputs, &context.config)?;
         let listings = engine::inspect(&request, &self.method, self.analysis)?;
+        let implied = match self.output.as_deref().and_then(Path::extension) {
+            Some(extension) if extension == "dot" || extension == "gv" => Format::Dot,
+            _ => Format::Text,
+        };
         output::write_to(self.output.as_deref(), |out| {
             for (number, listing) in listings.iter().enumerate() {
                 if number > 0 {
                     writeln!(out)?;
                 }
-                match self.format {
+                match self.format.unwrap_or(implied) {
                     Format::Text => write!(out, "{listing}")?,
                     Format::Dot => write!(out, "{}", listing.dot())?,
                 }

@@ -7,20 +7,24 @@ use anstream::AutoStream;
 use anstream::stream::RawStream;
 use anstyle::Style;
 use clap::ColorChoice;
+use console::Term;
 
-use crate::report::{Palette, Printable};
+use crate::report::{self, Palette, Printable};
 
 #[derive(Clone, Copy)]
 pub struct Console {
     color: ColorChoice,
     shows_timings: bool,
+    /// Whether to print nothing but findings, errors and what was skipped.
+    pub is_quiet: bool,
 }
 
 impl Console {
-    pub fn new(color: ColorChoice, shows_timings: bool) -> Console {
+    pub fn new(color: ColorChoice, shows_timings: bool, is_quiet: bool) -> Console {
         Console {
             color,
             shows_timings,
+            is_quiet,
         }
     }
 
@@ -28,16 +32,32 @@ impl Console {
         self.palette(&io::stdout())
     }
 
+    pub fn stdout_style(self) -> report::Style {
+        self.style(self.stdout_palette(), &Term::stdout())
+    }
+
     pub fn error(self, message: &str) {
         self.labelled("error", |palette| palette.error, message);
     }
 
     pub fn warning(self, message: &str) {
-        self.labelled("warning", |palette| palette.warning, message);
+        if !self.is_quiet {
+            self.labelled("warning", |palette| palette.warning, message);
+        }
     }
 
     pub fn note(self, message: &str) {
-        self.labelled("note", |palette| palette.note, message);
+        if !self.is_quiet {
+            self.labelled("note", |palette| palette.note, message);
+        }
+    }
+
+    pub fn summary(self, report: &report::Report) {
+        if !self.is_quiet {
+            self.print(|palette, out| {
+                report::write_summary(report, self.style(palette, &Term::stderr()), out)
+            });
+        }
     }
 
     /// Prints the phases if `--timings` asked for them.
@@ -58,6 +78,16 @@ impl Console {
             let style = style(palette);
             writeln!(out, "{style}{label}:{style:#} {}", Printable(message))
         });
+    }
+
+    fn style(self, palette: Palette, stream: &Term) -> report::Style {
+        let plain = report::Style::plain(self.is_quiet);
+        let size = stream.is_term().then(|| stream.size_checked()).flatten();
+        report::Style {
+            palette,
+            width: size.map_or(plain.width, |(_, columns)| columns.into()),
+            ..plain
+        }
     }
 
     fn palette(self, stream: &impl RawStream) -> Palette {

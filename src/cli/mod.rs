@@ -102,6 +102,9 @@ struct GlobalArgs {
     /// When to colour text
     #[arg(long, global = true, value_name = "WHEN", default_value_t)]
     color: ColorChoice,
+    /// Print findings and errors, and no summary or warning
+    #[arg(long, short, global = true)]
+    quiet: bool,
     /// Print the time of each phase on standard error
     #[arg(long, global = true)]
     timings: bool,
@@ -135,11 +138,11 @@ pub fn run_cli(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
     let Cli { command, global } = match arguments::expand(arguments) {
         Ok(arguments) => Cli::parse_from(arguments),
         Err(message) => {
-            Console::new(ColorChoice::Auto, false).error(&message);
+            Console::new(ColorChoice::Auto, false, false).error(&message);
             return ExitCode::from(Status::Untrusted as u8);
         }
     };
-    let console = Console::new(global.color, global.timings);
+    let console = Console::new(global.color, global.timings, global.quiet);
     let status = panic::catch_unwind(AssertUnwindSafe(|| command.run(&global, console)))
         .unwrap_or_else(|_| Err("jarvet has a bug; please report the message above".to_owned()))
         .unwrap_or_else(|message| {

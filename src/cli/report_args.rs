@@ -10,21 +10,27 @@ use super::Context;
 use super::console::Console;
 use crate::engine::Outcome;
 use crate::gate::{Gate, Status};
-use crate::report::{self, Format, Palette, Report, SourceLines, count};
+use crate::report::{self, Format, Order, Palette, Report, SourceLines, Style, count};
 use crate::support::output;
 
 #[derive(Args)]
 #[command(next_help_heading = "Reports")]
 pub struct ReportArgs {
-    /// The format of the report
-    #[arg(long, value_name = "FORMAT", default_value = "text")]
-    format: Format,
+    /// The format of the report [default: by the extension of --output, or else text]
+    #[arg(long, value_name = "FORMAT")]
+    format: Option<Format>,
     /// Write the report to a file, in place of standard output
     #[arg(long, short, value_name = "FILE")]
     output: Option<PathBuf>,
     /// Write a further report, such as `sarif=jarvet.sarif`; may be repeated
     #[arg(long, value_name = "FORMAT=FILE", value_parser = Destination::parse)]
     report: Vec<Destination>,
+    /// The order of the findings [default: score in an audit, or else place]
+    #[arg(long, value_name = "ORDER")]
+    sort: Option<Order>,
+    /// Show how many findings each rule has, in place of the findings
+    #[arg(long)]
+    statistics: bool,
     /// Where the sources are, for excerpts and for paths in the repository; may be repeated
     #[arg(long, value_name = "DIR")]
     source_root: Vec<PathBuf>,
@@ -35,9 +41,15 @@ struct Destination {
     format: Format,
     /// `None` is standard output.
     file: Option<PathBuf>,
+    is_statistics: bool,
 }
 
 impl Destination {
+    /// Whether it ends with the summary of the run.
+    fn has_summary(&self) -> bool {
+        self.format == Format::Text && !self.is_statistics
+    }
+
     fn parse(text: &str) -> Result<Destination, String> {
         let (format, file) = (text.split_once('=').filter(|(_, file)| !file.is_empty()))
             .ok_or("expected a format and a file, such as `sarif=jarvet.sarif`")?;
@@ -45,6 +57,7 @@ impl Destination {
             format: Format::from_str(format, true)
                 .map_err(|_| format!("unknown format `{format}`"))?,
             file: Some(file.into()),
+            is_statistics: false,
         })
     }
 }
@@ -53,8 +66,16 @@ impl ReportArgs {
     /// Finds out, before any work is done, whether its result can be written.
     pub fn reporter(self, context: &Context) -> Result<Reporter, String> {
         let mut destinations = self.report;
+        let implied = self.output.as_deref().and_then(Format::of_file);
+        let format = self.format.or(implied).unwrap_or(Format::Text);
+        if self.statistics && !format.has_statistics() {
+            return Err("--statistics needs the format text, concise or json; \
+                        --report FORMAT=FILE writes a whole report beside it"
+                .to_owned());
+        }
         destinations.push(Destination {
-            format: self.format,
+            format,
+            is_statistics: self.statistics,
             file: self.output.filter(|file| file.as_os_str() != "-"),
         });
         for file in destinations.iter().filter_map(|it| it.file.as_deref()) {
@@ -70,6 +91,7 @@ impl ReportArgs {
         Ok(Reporter {
             destinations,
             source_roots,
+            order: self.sort,
             console: context.console,
         })
     }
@@ -90,6 +112,7 @@ pub(super) fn refuse_to_replace_code(file: &Path) -> Result<(), String> {
 pub struct Reporter {
     destinations: Vec<Destination>,
     source_roots: Vec<PathBuf>,
+    order: Option<Order>,
     console: Console,
 }
 
@@ -122,6 +145,9 @@ impl Reporter {
             self.console.warning(warning);
         }
         report.rank();
+        let is_audit = !report.artifacts.is_empty();
+        let usual_order = if is_audit { Order::Score } else { Order::Place };
+        report.arrange(self.order.unwrap_or(usual_order));
 
         self.console
             .print(|palette, out| report::write_skipped(&report, palette, out));
@@ -152,15 +178,21 @@ impl Reporter {
     }
 
     fn write_reports(&self, report: &Report, sources: &SourceLines) -> Result<(), String> {
-        for Destination { format, file } in &self.destinations {
-            output::write_to(file.as_deref(), |out| match file {
-                None => format.write(report, sources, self.console.stdout_palette(), out),
-                Some(_) => {
-                    // On a terminal these lines come on standard error; a file must stand alone.
-                    if *format == Format::Text {
-                        report::write_skipped(report, Palette::default(), out)?;
-                    }
-                    format.write(report, sources, Palette::default(), out)
+        for destination in &self.destinations {
+            let Destination { format, file, .. } = destination;
+            let style = match file {
+                None => self.console.stdout_style(),
+                Some(_) => Style::plain(self.console.is_quiet),
+            };
+            output::write_to(file.as_deref(), |out| {
+                // On a terminal these lines come on standard error; a file must stand alone.
+                if file.is_some() && format.is_for_terminal() {
+                    report::write_skipped(report, Palette::default(), out)?;
+                }
+                if destination.is_statistics {
+                    format.write_statistics(report, style.palette, out)
+                } else {
+                    format.write(report, sources, style, out)
                 }
             })?;
             if report.findings.len() > format.capacity() {
@@ -170,9 +202,11 @@ impl Reporter {
                 self.console.warning(&message);
             }
         }
-        if self.destinations.iter().all(|it| it.file.is_some()) {
-            self.console
-                .print(|palette, out| report::write_summary(report, palette, out));
+        let needs_summary = |it: &Destination| {
+            it.file.is_some() || (it.format.is_for_terminal() && !it.has_summary())
+        };
+        if self.destinations.iter().all(needs_summary) {
+            self.console.summary(report);
         }
         Ok(())
     }

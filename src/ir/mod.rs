@@ -16,6 +16,7 @@ pub mod verify;
 
 pub use crate::classfile::descriptor::Kind;
 pub use lift::{LiftError, contain_panic, lift, lift_with_copies, lift_with_reads};
+pub use names::{Written, written_method};
 pub use op::{Arithmetic, ArrayType, Comparison, Dispatch, Element, Op, Tags, Throws};
 
 use crate::classfile::{Constant, MemberRef, MethodHandle};

@@ -1,11 +1,11 @@
 //! Everything that a report says, in any format.
 
-use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
+use super::ranking::Bugs;
 use crate::engine::Outcome;
 use crate::finding::{Finding, Skipped, Stats};
 use crate::rules::{Rule, Severity};
@@ -42,6 +42,8 @@ pub struct ArtifactSummary {
     pub skipped: usize,
     #[serde(flatten)]
     pub tally: Tally,
+    #[serde(flatten)]
+    pub bugs: Bugs,
 }
 
 /// Numbers of findings.
@@ -53,12 +55,20 @@ pub struct Tally {
 }
 
 impl Tally {
-    pub fn add(&mut self, severity: Severity) {
-        match severity {
-            Severity::Error => self.errors += 1,
-            Severity::Warning => self.warnings += 1,
-            Severity::Note => self.notes += 1,
+    pub fn of<'a>(findings: impl IntoIterator<Item = &'a Finding>) -> Tally {
+        let mut tally = Tally::default();
+        for finding in findings {
+            match finding.severity {
+                Severity::Error => tally.errors += 1,
+                Severity::Warning => tally.warnings += 1,
+                Severity::Note => tally.notes += 1,
+            }
         }
+        tally
+    }
+
+    pub fn total(self) -> usize {
+        self.errors + self.warnings + self.notes
     }
 }
 
@@ -116,37 +126,6 @@ impl Report {
         self.missing.dedup();
     }
 
-    /// Counts the findings of each audited archive, and puts the archive with the most first.
-    pub fn rank(&mut self) {
-        let mut tallies: HashMap<&str, Tally> = HashMap::new();
-        for finding in &self.findings {
-            let archive = outermost(&finding.artifact);
-            tallies.entry(archive).or_default().add(finding.severity);
-        }
-        for row in &mut self.artifacts {
-            row.tally = tallies.get(&*row.artifact).copied().unwrap_or_default();
-        }
-        self.artifacts.sort_by_cached_key(|row| {
-            let Tally {
-                errors,
-                warnings,
-                notes,
-            } = row.tally;
-            (
-                Reverse((errors + warnings, errors, notes)),
-                row.artifact.clone(),
-            )
-        });
-    }
-
-    pub fn tally(&self) -> Tally {
-        let mut tally = Tally::default();
-        for finding in &self.findings {
-            tally.add(finding.severity);
-        }
-        tally
-    }
-
     /// Each finding with a fingerprint that no other has. Two versions of a library share
     /// fingerprints, and GitHub and GitLab would fold those findings into one.
     pub(super) fn with_unique_fingerprints(&self) -> impl Iterator<Item = (&Finding, String)> {
@@ -160,9 +139,4 @@ impl Report {
             }
         })
     }
-}
-
-/// The file on disk that holds an artifact: `a.war` of `a.war!/WEB-INF/lib/b.jar`.
-fn outermost(artifact: &str) -> &str {
-    artifact.split_once("!/").map_or(artifact, |(file, _)| file)
 }

@@ -1,7 +1,10 @@
 //! Spells classes, methods and places as a Java programmer would.
 
 use crate::classfile::descriptor;
-use crate::finding::{Finding, Skipped, TraceStep};
+use crate::finding::{Excerpt, Finding, RankReason, Skipped, TraceStep};
+use crate::ir::{Written, written_method};
+
+pub const UNREACHED: &str = "no call from the application was found";
 
 /// A place in the code: a finding, or a step on the path to it.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -14,7 +17,6 @@ pub struct Place<'a> {
     /// The path in the repository that an earlier run recorded.
     pub path: Option<&'a str>,
     pub line: Option<u32>,
-    pub offset: u32,
 }
 
 impl<'a> Place<'a> {
@@ -26,7 +28,6 @@ impl<'a> Place<'a> {
             source_file: finding.source_file.as_deref(),
             path: finding.path.as_deref(),
             line: finding.line,
-            offset: finding.offset,
         }
     }
 
@@ -38,7 +39,19 @@ impl<'a> Place<'a> {
             source_file: step.source_file.as_deref(),
             path: (finding.path.as_deref()).filter(|_| step.source_file == finding.source_file),
             line: step.line,
-            offset: step.offset,
+        }
+    }
+
+    /// Where the path first enters the excerpt.
+    pub fn of_excerpt(finding: &'a Finding, excerpt: &'a Excerpt) -> Place<'a> {
+        let on_path = excerpt.lines.iter().filter(|it| it.step.is_some());
+        Place {
+            artifact: &finding.artifact,
+            class: &excerpt.class,
+            method: &excerpt.method,
+            source_file: excerpt.source_file.as_deref(),
+            path: None,
+            line: on_path.min_by_key(|it| it.step).and_then(|it| it.line),
         }
     }
 
@@ -51,11 +64,17 @@ impl<'a> Place<'a> {
     pub fn frame(self) -> String {
         let file = self.source_file.map(|path| last_part(path, '/'));
         let position = match (file, self.line) {
-            (Some(file), Some(line)) => format!("{file}:{line}"),
-            (None, Some(line)) => format!("line {line}"),
-            (_, None) => format!("offset {}", self.offset),
+            (Some(file), Some(line)) => format!("({file}:{line})"),
+            (None, Some(line)) => format!("(line {line})"),
+            (_, None) => String::new(),
         };
-        format!("{}.{}({position})", last_part(self.class, '.'), self.method)
+        let class = last_part(self.class, '.');
+        match written_method(self.method) {
+            Written::Method("") | Written::Accessor => format!("{class}{position}"),
+            Written::Method(name) => format!("{class}.{name}{position}"),
+            Written::Lambda(Some(host)) => format!("a lambda in {class}.{host}{position}"),
+            Written::Lambda(None) => format!("a lambda in {class}{position}"),
+        }
     }
 }
 
@@ -65,7 +84,12 @@ pub fn member(finding: &Finding) -> String {
     if let Some(host) = &finding.host_method {
         return format!("a lambda in {class}.{host}");
     }
-    match (method.as_str(), parameters(&finding.descriptor)) {
+    let method = match written_method(method) {
+        Written::Method(name) => name,
+        Written::Accessor => "",
+        Written::Lambda(_) => return format!("a lambda in {class}"),
+    };
+    match (method, parameters(&finding.descriptor)) {
         ("", _) => class.clone(),
         ("<clinit>", _) => format!("the static initializer of {class}"),
         ("<init>", Some(parameters)) => format!("new {class}({parameters})"),
@@ -74,14 +98,25 @@ pub fn member(finding: &Finding) -> String {
     }
 }
 
-/// For formats that have no other field for the method and the artifact.
+/// `medium (0.65)`.
+pub fn confidence(finding: &Finding) -> String {
+    format!("{} ({:.2})", finding.confidence, finding.score.fraction())
+}
+
+/// `+0.20 other callers test it`.
+pub fn reason(reason: &RankReason) -> String {
+    format!("{:+.2} {}", f64::from(reason.points) / 100.0, reason.reason)
+}
+
+/// For formats that have no other field for the method, the artifact and the confidence.
 pub fn message_with_owner(finding: &Finding) -> String {
-    format!(
-        "{}, in {} ({})",
-        finding.message,
-        member(finding),
-        finding.artifact
-    )
+    let (message, artifact) = (&finding.message, &finding.artifact);
+    let text = format!("{message}, in {} ({artifact})", member(finding));
+    if finding.is_ranked() {
+        format!("{text}; {} confidence", finding.confidence)
+    } else {
+        text
+    }
 }
 
 /// `bad.jar: a/B.class: truncated in the constant pool`.

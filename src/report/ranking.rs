@@ -1,59 +1,129 @@
-//! The table that ends an audit's text report.
+//! Ranks the archives of an audit by their likely bugs.
 
-use std::array;
+use std::collections::{HashMap, HashSet};
 use std::io::{self, Write};
 
+use serde::{Deserialize, Serialize};
+
 use super::escape::Printable;
+use super::model::Tally;
 use super::names::last_part;
 use super::summary::grouped;
-use super::{ArtifactSummary, Palette};
+use super::{ArtifactSummary, Palette, Report, causes, table};
+use crate::finding::Finding;
+use crate::rules::Severity;
 
-const NUMBERS: [&str; 5] = ["Errors", "Warnings", "Notes", "Methods", "Per 1,000"];
+impl Report {
+    /// Counts the findings of each audited archive, and puts the worst archive first.
+    pub fn rank(&mut self) {
+        let mut by_row: HashMap<String, Vec<&Finding>> = HashMap::new();
+        let rows = self.row_names();
+        for finding in &self.findings {
+            let row = row_of(&rows, &finding.artifact).to_owned();
+            by_row.entry(row).or_default().push(finding);
+        }
+        for row in &mut self.artifacts {
+            let findings = by_row.get(&row.artifact);
+            row.tally = Tally::of(findings.into_iter().flatten().copied());
+            row.bugs = Bugs::of(findings.map_or(&[], Vec::as_slice));
+        }
+        self.artifacts.sort_by(|a, b| {
+            let weight = |it: &ArtifactSummary| (it.bugs.reached > 0, it.bugs.likely_bugs);
+            let heavier_first = weight(b).partial_cmp(&weight(a));
+            (heavier_first.expect("scores are numbers")).then_with(|| a.artifact.cmp(&b.artifact))
+        });
+    }
 
-pub fn write(rows: &[ArtifactSummary], palette: Palette, out: &mut dyn Write) -> io::Result<()> {
+    pub(super) fn row_names(&self) -> HashSet<&str> {
+        self.artifacts.iter().map(|it| &*it.artifact).collect()
+    }
+
+    /// Whether the findings say if an application reaches them.
+    pub(super) fn knows_reach(&self) -> bool {
+        let mut reaches = self.findings.iter().map(|it| &it.reached_from);
+        reaches.any(|it| !it.is_unknown())
+    }
+}
+
+/// The row that counts an artifact: its own, or that of the file on disk that holds it.
+pub fn row_of<'a>(rows: &HashSet<&str>, artifact: &'a str) -> &'a str {
+    match artifact.split_once("!/") {
+        Some((file, _)) if rows.contains(file) && !rows.contains(artifact) => file,
+        _ => artifact,
+    }
+}
+
+/// What an archive is ranked by. Each cause counts once, and notes do not count.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Bugs {
+    /// The sum of the best score of each of `causes`.
+    pub likely_bugs: f64,
+    pub causes: usize,
+    /// Those of `causes` that the application reaches.
+    pub reached: usize,
+    /// Further causes that break a declaration, and fail nowhere.
+    pub declarations: usize,
+}
+
+impl Bugs {
+    fn of(findings: &[&Finding]) -> Bugs {
+        let mut bugs = Bugs::default();
+        let counted = findings.iter().filter(|it| it.severity > Severity::Note);
+        for group in causes::groups(counted.copied()) {
+            let failing = group.iter().filter(|it| !it.only_declared);
+            let Some(score) = failing.clone().map(|it| it.score).max() else {
+                bugs.declarations += 1;
+                continue;
+            };
+            // Rounded at each step, so that the order of the findings does not show in the sum.
+            bugs.likely_bugs = ((bugs.likely_bugs + score.fraction()) * 100.0).round() / 100.0;
+            bugs.causes += 1;
+            let mut chains = failing.map(|it| it.reached_from.chain());
+            bugs.reached += usize::from(chains.any(|it| !it.is_empty()));
+        }
+        bugs
+    }
+}
+
+/// The table that ends an audit's text report.
+pub fn write(report: &Report, palette: Palette, out: &mut dyn Write) -> io::Result<()> {
+    let rows = &report.artifacts;
     if rows.is_empty() {
         return Ok(());
     }
-    let cells: Vec<_> = rows.iter().map(numbers).collect();
-    let widths: [usize; NUMBERS.len()] = array::from_fn(|column| {
-        let lengths = cells.iter().map(|row| row[column].len());
-        lengths.fold(NUMBERS[column].len(), usize::max)
-    });
-    let aligned = |cells: [&str; NUMBERS.len()]| {
-        let cells = cells.iter().zip(widths);
-        cells
-            .map(|(cell, width)| format!("{cell:>width$}"))
-            .collect::<Vec<_>>()
-            .join("  ")
-    };
-    let Palette { strong, error, .. } = palette;
-    writeln!(out, "{strong}{}  Archive{strong:#}", aligned(NUMBERS))?;
-    for (row, cells) in rows.iter().zip(&cells) {
-        let numbers = aligned(cells.each_ref().map(String::as_str));
-        write!(out, "{numbers}  {}", Printable(&title(row)))?;
-        if row.skipped > 0 {
-            write!(out, " {error}(incomplete){error:#}")?;
-        }
-        writeln!(out)?;
+    type Column = (&'static str, fn(&ArtifactSummary) -> String);
+    let mut columns: Vec<Column> = vec![
+        ("Likely bugs", |row| format!("{:.1}", row.bugs.likely_bugs)),
+        ("Causes", |row| grouped(row.bugs.causes)),
+    ];
+    if report.knows_reach() {
+        columns.push(("Reached", |row| grouped(row.bugs.reached)));
     }
+    if rows.iter().any(|row| row.bugs.declarations > 0) {
+        columns.push(("Declarations", |row| grouped(row.bugs.declarations)));
+    }
+    columns.push(("Findings", |row| grouped(row.tally.total())));
+    columns.push(("Methods", |row| grouped(row.methods)));
+
+    let headings: Vec<_> = columns.iter().map(|it| it.0).chain(["Archive"]).collect();
+    let cells = |row| {
+        let numbers = columns.iter().map(|(_, cell)| cell(row));
+        numbers.chain([title(row, palette)]).collect()
+    };
+    let rows: Vec<_> = rows.iter().map(cells).collect();
+    table::write(&headings, &rows, palette, out)?;
     writeln!(out)
 }
 
-fn numbers(row: &ArtifactSummary) -> [String; NUMBERS.len()] {
-    let tally = row.tally;
-    let density = 1000.0 * (tally.errors + tally.warnings) as f64 / row.methods.max(1) as f64;
-    [
-        grouped(tally.errors),
-        grouped(tally.warnings),
-        grouped(tally.notes),
-        grouped(row.methods),
-        format!("{density:.1}"),
-    ]
-}
-
-fn title(row: &ArtifactSummary) -> String {
-    match &row.coordinates {
+fn title(row: &ArtifactSummary, palette: Palette) -> String {
+    let name = match &row.coordinates {
         Some(coordinates) => format!("{} ({coordinates})", last_part(&row.artifact, '/')),
         None => row.artifact.clone(),
+    };
+    let (name, error) = (Printable(&name), palette.error);
+    match row.skipped {
+        0 => name.to_string(),
+        _ => format!("{name} {error}(incomplete){error:#}"),
     }
 }

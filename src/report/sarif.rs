@@ -1,16 +1,20 @@
 //! SARIF 2.1.0, within what GitHub code scanning requires and accepts.
 
 use std::cmp::Reverse;
+use std::collections::HashMap;
+use std::fs;
 use std::io::{self, Write};
+use std::path::Path;
 
 use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::escape::{Printable, Uri};
 use super::json::{Layout, Streamed, encode};
+use super::line_hash::line_hashes;
 use super::names::{self, Place};
 use super::{Report, SourceLines};
-use crate::finding::Finding;
+use crate::finding::{Finding, TraceStep};
 use crate::rules::Rule;
 
 const SCHEMA: &str = "https://json.schemastore.org/sarif-2.1.0.json";
@@ -39,11 +43,15 @@ struct Run<R> {
 pub fn write(report: &Report, sources: &SourceLines, out: &mut dyn Write) -> io::Result<()> {
     let mut findings: Vec<_> = report.with_unique_fingerprints().collect();
     if findings.len() > MAX_RESULTS {
-        findings.sort_by_key(|(finding, _)| Reverse(finding.severity));
+        findings.sort_by_key(|(finding, _)| Reverse((finding.severity, finding.score)));
         findings.truncate(MAX_RESULTS);
     }
     let rules: Vec<_> = Rule::ALL.iter().copied().map(describe).collect();
-    let results = findings.iter();
+    let mut hashes = HashMap::new();
+    let results = findings.iter().map(|(finding, fingerprint)| {
+        let hash = line_hash(finding, fingerprint, sources, &mut hashes);
+        result(finding, hash, sources)
+    });
     let run = Run {
         tool: json!({"driver": {
             "name": "jarvet",
@@ -52,7 +60,7 @@ pub fn write(report: &Report, sources: &SourceLines, out: &mut dyn Write) -> io:
         }}),
         invocations: [invocation(report)],
         column_kind: "unicodeCodePoints",
-        results: Streamed::new(results.map(|(finding, id)| result(finding, id, sources))),
+        results: Streamed::new(results),
     };
     let log = Log {
         schema: SCHEMA,
@@ -91,29 +99,69 @@ fn invocation(report: &Report) -> Value {
     })
 }
 
-fn result(finding: &Finding, fingerprint: &str, sources: &SourceLines) -> Value {
+/// The only fingerprint that GitHub reads. For a file in the repository it must be GitHub's own,
+/// or be left to the upload action; for any other, GitHub has none.
+fn line_hash<'s>(
+    finding: &Finding,
+    fingerprint: &str,
+    sources: &'s SourceLines,
+    by_file: &mut HashMap<&'s Path, Vec<String>>,
+) -> Option<String> {
+    let place = Place::of(finding);
+    let Some(file) = sources.on_disk(place) else {
+        return place.path.is_none().then(|| format!("{fingerprint}:1"));
+    };
+    let hashes = by_file.entry(file).or_insert_with(|| {
+        let hashes = fs::read(file).map(|bytes| line_hashes(&String::from_utf8_lossy(&bytes)));
+        hashes.unwrap_or_default()
+    });
+    hashes.get(place.line_or_first() as usize - 1).cloned()
+}
+
+fn result(finding: &Finding, line_hash: Option<String>, sources: &SourceLines) -> Value {
     let mut result = json!({
         "ruleId": finding.rule,
         "ruleIndex": finding.rule as usize,
         "level": finding.severity,
         "message": message(&finding.message),
         "locations": [location(Place::of(finding), sources)],
-        "partialFingerprints": {
-            "jarvet/v1": finding.fingerprint,
-            // The only key that GitHub reads.
-            "primaryLocationLineHash": format!("{fingerprint}:1"),
-        },
+        "partialFingerprints": {"jarvet/v1": finding.fingerprint},
         "properties": {"artifact": finding.artifact, "offset": finding.offset},
     });
-    if !finding.trace.is_empty() {
-        result["codeFlows"] = json!([{"threadFlows": [{"locations": path(finding, sources)}]}]);
+    if let Some(hash) = line_hash {
+        result["partialFingerprints"]["primaryLocationLineHash"] = hash.into();
+    }
+    if finding.is_ranked() {
+        result["rank"] = (finding.score.fraction() * 100.0).round().into();
+        let properties = &mut result["properties"];
+        properties["confidence"] = json!(finding.confidence);
+        properties["score"] = json!(finding.score);
+        properties["cause"] = json!(finding.cause);
+        properties["ranking"] = finding.ranking.iter().map(names::reason).collect();
+    }
+    let chain = finding.reached_from.chain();
+    if !finding.reached_from.is_unknown() {
+        result["properties"]["reached"] = (!chain.is_empty()).into();
+    }
+    let flows = [
+        ("The path to the fault", &finding.trace[..]),
+        ("The calls from the application", chain),
+    ];
+    let flows: Vec<_> = (flows.into_iter().filter(|(_, steps)| !steps.is_empty()))
+        .map(|(title, steps)| {
+            let locations = path(finding, steps, sources);
+            json!({"message": message(title), "threadFlows": [{"locations": locations}]})
+        })
+        .collect();
+    if !flows.is_empty() {
+        result["codeFlows"] = flows.into();
     }
     result
 }
 
-/// The trace, and then the fault itself.
-fn path(finding: &Finding, sources: &SourceLines) -> Vec<Value> {
-    let steps = finding.trace.iter().take(MAX_STEPS - 1);
+/// The steps, and then the fault itself.
+fn path(finding: &Finding, steps: &[TraceStep], sources: &SourceLines) -> Vec<Value> {
+    let steps = steps.iter().take(MAX_STEPS - 1);
     let steps = steps.map(|step| (Place::of_step(finding, step), &step.message));
     (steps.chain([(Place::of(finding), &finding.message)]))
         .map(|(place, text)| {

@@ -26,6 +26,8 @@ pub struct SourceLines(HashMap<String, HashMap<String, SourceFile>>);
 struct SourceFile {
     /// Relative to the repository; `None` in a sources jar.
     path: Option<String>,
+    /// `None` in a sources jar.
+    on_disk: Option<PathBuf>,
     lines: BTreeMap<u32, String>,
 }
 
@@ -77,12 +79,17 @@ impl SourceLines {
         parts.collect::<Vec<_>>().join("/")
     }
 
-    /// `a/B.java:12`, or `a/B.class, offset 7`.
+    /// `a/B.java:12`, or `a/B.class`.
     pub(super) fn position(&self, place: Place) -> String {
         match place.line {
             Some(line) => format!("{}:{line}", self.path(place)),
-            None => format!("{}, offset {}", self.path(place), place.offset),
+            None => self.path(place),
         }
+    }
+
+    /// The place's file, if a source root has it.
+    pub(super) fn on_disk(&self, place: Place) -> Option<&Path> {
+        self.file(place)?.on_disk.as_deref()
     }
 
     pub(super) fn line(&self, place: Place) -> Option<&str> {
@@ -128,7 +135,7 @@ fn wanted_lines(report: &Report) -> BTreeMap<&str, Wanted<'_>> {
             let lines = finding.line.into_iter().flat_map(around);
             wanted.entry(file).or_default().extend(lines);
         }
-        for step in &finding.trace {
+        for step in finding.trace.iter().chain(finding.reached_from.chain()) {
             if let Some(file) = &step.source_file {
                 wanted.entry(file).or_default().extend(step.line);
             }
@@ -146,6 +153,7 @@ impl SourceFile {
         let lines = lines.map(|(n, line)| (n, line.trim_end().chars().take(LINE_CHARS).collect()));
         SourceFile {
             path,
+            on_disk: None,
             lines: lines.collect(),
         }
     }
@@ -195,7 +203,11 @@ fn find_under(roots: &[Root], name: &str, lines: &BTreeSet<u32>) -> Option<Sourc
                 .find_map(|root| Some((root, root.search(name)?)))
         })?;
     let content = fs::read(&file).ok()?;
-    Some(SourceFile::new(root.relative_path(&file), &content, lines))
+    let source = SourceFile::new(root.relative_path(&file), &content, lines);
+    Some(SourceFile {
+        on_disk: Some(file),
+        ..source
+    })
 }
 
 fn is_source(name: &str) -> bool {

@@ -3,7 +3,8 @@
 use std::io::{self, Write};
 
 use super::escape::Printable;
-use super::{Palette, Report, names};
+use super::model::Tally;
+use super::{Palette, Report, Style, causes, names, wrap};
 
 /// Missing classes named in the summary; the JSON report has them all.
 const MISSING_SHOWN: usize = 3;
@@ -20,8 +21,9 @@ pub fn write_skipped(report: &Report, palette: Palette, out: &mut dyn Write) -> 
     })
 }
 
-pub fn write_summary(report: &Report, palette: Palette, out: &mut dyn Write) -> io::Result<()> {
-    let tally = report.tally();
+pub fn write_summary(report: &Report, style: Style, out: &mut dyn Write) -> io::Result<()> {
+    let Style { palette, width, .. } = style;
+    let tally = Tally::of(&report.findings);
     let style = match (tally.errors, tally.warnings) {
         (0, 0) if report.is_complete() => palette.good,
         (0, 0) => palette.strong,
@@ -30,14 +32,17 @@ pub fn write_summary(report: &Report, palette: Palette, out: &mut dyn Write) -> 
     };
     writeln!(out, "{style}{}{style:#}", headline(report))?;
     for remark in remarks(report) {
-        writeln!(out, "  {}", Printable(&remark))?;
+        let remark = Printable(&remark).to_string();
+        let pieces = wrap::pieces(&remark, width.saturating_sub(2), width.saturating_sub(4));
+        let lines: Vec<_> = pieces.into_iter().map(|piece| &remark[piece]).collect();
+        writeln!(out, "  {}", lines.join("\n    "))?;
     }
     Ok(())
 }
 
 /// "1 error and 2 warnings in 120 classes (1,534 methods)."
 pub(super) fn headline(report: &Report) -> String {
-    let (tally, stats) = (report.tally(), report.stats);
+    let (tally, stats) = (Tally::of(&report.findings), report.stats);
     let kinds = [
         (tally.errors, "error"),
         (tally.warnings, "warning"),
@@ -48,6 +53,10 @@ pub(super) fn headline(report: &Report) -> String {
         .map(|(number, kind)| count(number, kind))
         .collect();
     let found = match found.as_slice() {
+        [] if !report.is_complete() && stats.classes == 0 => {
+            return "Nothing could be checked.".to_owned();
+        }
+        [] if !report.is_complete() => "Incomplete, with nothing to report".to_owned(),
         [] if stats.baselined > 0 => "No new findings".to_owned(),
         [] => "No findings".to_owned(),
         [only] => only.clone(),
@@ -66,7 +75,7 @@ pub(super) fn headline(report: &Report) -> String {
     }
 }
 
-/// A sentence for each reason why the report is not the whole story.
+/// The overview, and a sentence for each reason why the report is not the whole story.
 pub(super) fn remarks(report: &Report) -> Vec<String> {
     let stats = report.stats;
     let missing = format!(
@@ -98,10 +107,26 @@ pub(super) fn remarks(report: &Report) -> Vec<String> {
         ),
         (stats.missing_classes, "referenced class", &missing),
     ];
-    (remarks.into_iter())
+    let remarks = (remarks.into_iter())
         .filter(|&(number, ..)| number > 0)
-        .map(|(number, noun, rest)| format!("{} {rest}.", count(number, noun)))
-        .collect()
+        .map(|(number, noun, rest)| format!("{} {rest}.", count(number, noun)));
+    overview(report).into_iter().chain(remarks).collect()
+}
+
+/// How many fixes the findings call for, and how many concern the application.
+fn overview(report: &Report) -> Vec<String> {
+    let findings = &report.findings;
+    let mut sentences = Vec::new();
+    let causes = causes::groups(findings).len();
+    if causes < findings.len() {
+        sentences.push(format!("They have {}.", count(causes, "cause")));
+    }
+    if report.knows_reach() {
+        let chains = findings.iter().map(|it| it.reached_from.chain());
+        let reached = grouped(chains.filter(|it| !it.is_empty()).count());
+        sentences.push(format!("The application reaches {reached} of them."));
+    }
+    sentences
 }
 
 fn missing_examples(report: &Report) -> String {

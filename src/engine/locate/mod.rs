@@ -76,6 +76,7 @@ fn locate_in_method<'p>(scopes: &Scopes<'p>, defects: &[Defect]) -> Located<'p> 
         score: defect.score,
         ranking: defect.ranking.clone(),
         cause: defect.cause.clone().unwrap_or_default(),
+        only_declared: defect.only_declared,
         message: defect.message.clone(),
         artifact: artifact.map_or_else(String::new, |it| it.name.clone()),
         class: method.class.dotted_name(),
@@ -95,6 +96,7 @@ fn locate_in_method<'p>(scopes: &Scopes<'p>, defects: &[Defect]) -> Located<'p> 
             .collect(),
         reached_from: Default::default(),
         code: (cfg.as_ref()).map_or_else(Vec::new, |cfg| code::excerpt(cfg, defect.offset)),
+        excerpts: Vec::new(),
     };
     Located {
         artifact,

@@ -10,7 +10,15 @@ use crate::support::java::join_paths;
 use crate::support::zip::Zip;
 use crate::support::{Jdk, files, maven, project, succeed};
 
-const FORMATS: [&str; 6] = ["text", "json", "sarif", "html", "gitlab", "checkstyle"];
+const FORMATS: [&str; 7] = [
+    "text",
+    "concise",
+    "json",
+    "sarif",
+    "html",
+    "gitlab",
+    "checkstyle",
+];
 
 /// Findings of each awkward kind: hostile, without debug information, and in two versions of a jar.
 fn awkward() -> Workspace {
@@ -93,7 +101,8 @@ fn hostile_names_in_a_real_jar_stay_text() {
     workspace.write("\u{1b}<i>.jar", jar.bytes());
     for format in FORMATS {
         let run = workspace.run(&format!("audit . --format {format}"));
-        assert!(run.stdout.contains(r"\u001b[2J&"), "{run:?}");
+        let names_methods = format != "concise";
+        assert_eq!(run.stdout.contains(r"\u001b[2J&"), names_methods, "{run:?}");
         assert_inert(&run.stdout);
         assert_inert(&run.stderr);
     }

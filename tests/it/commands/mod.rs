@@ -12,6 +12,7 @@ mod shared_baseline;
 mod sources;
 mod suppression;
 mod typed;
+mod views;
 
 use std::fs;
 use std::path::{Path, PathBuf};

@@ -1,9 +1,6 @@
 //! Where reports go, and what happens when they cannot.
 
-use std::fs::{self, File};
 use std::io;
-use std::os::unix::fs::{PermissionsExt, symlink};
-use std::process::Command;
 
 use super::{Workspace, numbered_finding};
 use crate::support::{Run, jarvet};
@@ -31,6 +28,7 @@ fn several_reports_come_from_one_run() {
     );
 }
 
+#[cfg(target_os = "linux")]
 #[test]
 fn an_unwritable_output_is_refused() {
     let workspace = workspace();
@@ -52,9 +50,10 @@ fn an_unwritable_output_is_refused() {
     assert_eq!(workspace.read("lib/app.jar"), "precious");
 }
 
+#[cfg(target_os = "linux")]
 #[test]
 fn a_full_standard_output_is_an_error() {
-    let full = File::create("/dev/full").unwrap();
+    let full = std::fs::File::create("/dev/full").unwrap();
     let run = Run::of(jarvet().arg("explain").stdout(full));
     assert_eq!(run.status, 2);
     assert!(run.stderr.contains("cannot write standard output"));
@@ -74,6 +73,7 @@ fn a_closed_pipe_ends_quietly_with_the_verdict() {
 }
 
 /// A limit on the size of files kills the process in mid-write, or fails the write as a full disk does.
+#[cfg(unix)]
 #[test]
 fn a_write_that_is_cut_short_leaves_the_old_file() {
     let workspace = workspace();
@@ -84,7 +84,7 @@ fn a_write_that_is_cut_short_leaves_the_old_file() {
             let script = format!(
                 r#"{trap}; ulimit -c 0; ulimit -f 8; exec "$0" merge report.json {option} old.json"#
             );
-            let mut shell = Command::new("sh");
+            let mut shell = std::process::Command::new("sh");
             shell.current_dir(workspace.path());
             let output = shell
                 .args(["-c", &script, env!("CARGO_BIN_EXE_jarvet")])
@@ -96,8 +96,12 @@ fn a_write_that_is_cut_short_leaves_the_old_file() {
     }
 }
 
+#[cfg(unix)]
 #[test]
 fn replacing_a_report_keeps_its_link_and_permissions() {
+    use std::fs;
+    use std::os::unix::fs::{PermissionsExt, symlink};
+
     let workspace = workspace();
     workspace.write("real.txt", "old");
     let real = workspace.path().join("real.txt");

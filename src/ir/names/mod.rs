@@ -1,5 +1,9 @@
 //! What the source calls a register, for messages. Debug tables are optional throughout.
 
+mod written;
+
+pub use written::{Written, written_method};
+
 use super::display::type_text;
 use super::{Cfg, Dispatch, Op, Value};
 use crate::classfile::Reader;
