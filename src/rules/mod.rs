@@ -15,6 +15,7 @@ pub use manual::manual;
 pub use score::{Confidence, Score};
 pub use select::Selector;
 pub use set::RuleSet;
+pub use spotbugs::{NullSource, spotbugs_abbreviation};
 
 /// How sure and how serious a finding is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]

@@ -2,7 +2,39 @@
 
 use super::Rule;
 
+/// Where a null comes from. SpotBugs names some faults by that, and not by the use.
+#[derive(Clone, Copy)]
+pub enum NullSource {
+    Parameter,
+    CallResult,
+    Other,
+}
+
+/// SpotBugs' short name for the group of a pattern, such as `NP`.
+pub fn spotbugs_abbreviation(pattern: &'static str) -> &'static str {
+    match pattern {
+        "EI_EXPOSE_REP2" | "EI_EXPOSE_BUF2" => "EI2",
+        "EI_EXPOSE_STATIC_REP2" => "MS",
+        _ if pattern.starts_with("UWF_") => "UwF",
+        _ => pattern.split('_').next().unwrap_or(pattern),
+    }
+}
+
 impl Rule {
+    /// A further pattern, with its category, that SpotBugs gives to null from this source.
+    pub fn spotbugs_pattern_by_source(
+        self,
+        source: NullSource,
+    ) -> Option<(&'static str, &'static str)> {
+        let pattern = match source {
+            NullSource::Parameter => "NP_PARAMETER_MUST_BE_NONNULL_BUT_MARKED_AS_NULLABLE",
+            NullSource::CallResult => "NP_NULL_ON_SOME_PATH_FROM_RETURN_VALUE",
+            NullSource::Other => return None,
+        };
+        let hands_it_on = [Rule::NullArgument, Rule::NullReturn, Rule::NullStore].contains(&self);
+        hands_it_on.then_some((pattern, "STYLE"))
+    }
+
     /// The rule that covers a SpotBugs pattern.
     pub fn for_spotbugs_pattern(pattern: &str) -> Option<Rule> {
         let mut rules = Rule::ALL.iter().copied();

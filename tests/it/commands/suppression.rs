@@ -30,6 +30,11 @@ class Marked {
     void keptInexact() { FAULT }
     @SuppressFBWarnings("EI_EXPOSE_REP") void keptOtherPattern() { FAULT }
 
+    @SuppressFBWarnings(value = "CORRECTNESS", matchType = SuppressFBWarnings.Match.EXACT)
+    void exactCategory() { FAULT }
+    @SuppressFBWarnings(value = "N.", matchType = SuppressFBWarnings.Match.REGEX)
+    void regexAbbreviation() { FAULT }
+
     @SuppressJarvet("null-dereference") void rule() { FAULT }
     @SuppressJarvet(value = "null", reason = "why") void family() { FAULT }
     @SuppressJarvet("resource") void keptOtherFamily() { FAULT }
@@ -85,6 +90,41 @@ fn annotations_hide_their_rules_in_their_scope() {
         report["stats"]["suppressed"],
         MARKED.matches("FAULT").count() + 1 - kept.len()
     );
+}
+
+#[test]
+fn spotbugs_annotations_go_by_the_source_of_null_and_reach_the_packages_below() {
+    let source = r#"package a.b;
+    import edu.umd.cs.findbugs.annotations.SuppressFBWarnings;
+    class Uses {
+        static String find(int id) { return id > 0 ? "a" : null; }
+        static int size(String text) { return text.length(); }
+        @SuppressFBWarnings("NP_NULL_ON_SOME_PATH_FROM_RETURN_VALUE")
+        int result(int id) { return size(find(id)); }
+        @SuppressFBWarnings("NP_NULL_ON_SOME_PATH_FROM_RETURN_VALUE")
+        int keptLiteral() { return size(null); }
+        int parameter(long id, @SuppressFBWarnings("NP") String text) {
+            return text == null ? text.length() : 0;
+        }
+        int keptOtherParameter(@SuppressFBWarnings("NP") String other, String text) {
+            return text == null ? text.length() : 0;
+        }
+        void leak(String path) throws Exception { new java.io.FileReader(path).read(); }
+    }"#;
+    let package = "@edu.umd.cs.findbugs.annotations.SuppressFBWarnings(\"OS\") package a;";
+    let classes = Javac::jdk17().sources(&[
+        ("SuppressFBWarnings.java", SPOTBUGS),
+        ("a/package-info.java", package),
+        ("Uses.java", source),
+    ]);
+    let workspace = Workspace::empty();
+    workspace.jar("app.jar", &classes);
+    let kept = [
+        "a.b.Uses.keptLiteral null-argument",
+        "a.b.Uses.keptOtherParameter null-dereference",
+    ];
+    assert_eq!(workspace.findings("check app.jar"), kept);
+    assert_eq!(workspace.json("check app.jar")["stats"]["suppressed"], 3);
 }
 
 #[test]
