@@ -10,6 +10,7 @@ use super::report_args::ReportArgs;
 use super::{Context, progress};
 use crate::audit::{self, Inventory, Share};
 use crate::gate::Status;
+use crate::input::expand_inputs;
 
 #[derive(Args)]
 pub struct AuditArgs {
@@ -35,7 +36,7 @@ impl AuditArgs {
         gate.inputs_are_modules = true;
         template.classpath.extend(self.app);
         let reporter = self.report.reporter(context)?;
-        let inventory = Inventory::of(&self.inputs);
+        let inventory = Inventory::of(&expand_inputs(self.inputs));
         let (report, warnings) = progress::showing("Auditing", &template.progress, || {
             audit::run(inventory, self.shard, &template)
         })?;

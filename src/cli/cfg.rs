@@ -40,7 +40,7 @@ enum Format {
 
 impl CfgArgs {
     pub(super) fn run(self, context: &Context) -> Result<Status, String> {
-        let request = self.program.request(self.inputs, &context.config)?;
+        let request = self.program.request(self.inputs, context)?;
         let listings = engine::inspect(&request, &self.method, self.analysis)?;
         let implied = match self.output.as_deref().and_then(Path::extension) {
             Some(extension) if extension == "dot" || extension == "gv" => Format::Dot,

@@ -53,7 +53,7 @@ impl AnalysisArgs {
         let mut gate = self
             .gate
             .gate(&context.config, RuleSet::ALL.without(RuleSet::API))?;
-        let mut request = self.program.request(inputs, &context.config)?;
+        let mut request = self.program.request(inputs, context)?;
         self.mode.apply(&mut request);
         gate.direct(&mut request);
         Ok((request, gate))

@@ -35,7 +35,7 @@ impl DiffArgs {
         let mut new = Request {
             qualifiers: Vec::new(),
             ignore_annotations: self.ignore_annotations,
-            ..self.program.request(vec![self.new], &context.config)?
+            ..self.program.request(vec![self.new], context)?
         };
         gate.direct(&mut new);
         let old = Request {

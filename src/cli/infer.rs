@@ -53,7 +53,7 @@ impl InferArgs {
         } else {
             ApiFormat::Astub
         });
-        let mut request = self.program.request(self.inputs, &context.config)?;
+        let mut request = self.program.request(self.inputs, context)?;
         request.ignore_annotations = self.ignore_annotations;
 
         let (inferred, outcome) = engine::infer(&request, format)?;

@@ -93,7 +93,7 @@ impl Command {
 #[derive(Args)]
 #[command(next_help_heading = "General")]
 struct GlobalArgs {
-    /// The configuration [default: jarvet.toml, if there is one]
+    /// The configuration [default: the nearest jarvet.toml, here or above]
     #[arg(long, global = true, value_name = "FILE")]
     config: Option<PathBuf>,
     /// How many threads to use [default: one for each core]
@@ -120,6 +120,9 @@ impl Context {
     /// Reads the configuration and starts the threads.
     fn start(global: &GlobalArgs, console: Console) -> Result<Context, String> {
         let config = Config::load(global.config.as_deref())?;
+        for warning in &config.warnings {
+            console.warning(warning);
+        }
         let threads = (global.threads.map(usize::from)).or(config.threads.map(NonZeroUsize::get));
         rayon::ThreadPoolBuilder::new()
             .num_threads(threads.unwrap_or(0))

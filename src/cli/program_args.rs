@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use crate::config::Config;
+use super::Context;
 use crate::engine::Request;
-use crate::input::expand_classpath;
+use crate::input::{expand_classpath, expand_inputs};
 use crate::options::Assertions;
 
 #[derive(Args)]
@@ -24,7 +24,7 @@ pub struct ProgramArgs {
     /// Use this JDK's classes in place of the built-in model
     #[arg(long, value_name = "HOME")]
     jdk: Option<PathBuf>,
-    /// Which version of a multi-release jar to read [default: the newest]
+    /// Which version of a multi-release jar to read [default: that of --jdk, or the newest]
     #[arg(long, value_name = "N")]
     release: Option<u32>,
     /// Also check the libraries inside a fat jar, war, ear or aar
@@ -34,14 +34,19 @@ pub struct ProgramArgs {
 
 impl ProgramArgs {
     /// A request with the default rules, from these options and the configuration.
-    pub fn request(&self, inputs: Vec<PathBuf>, config: &Config) -> Result<Request, String> {
+    pub(super) fn request(
+        &self,
+        inputs: Vec<PathBuf>,
+        context: &Context,
+    ) -> Result<Request, String> {
+        let Context { config, console } = context;
         let configured = config.classpath.iter().map(|path| path.to_string_lossy());
         let mut classpath = Vec::new();
         for paths in self.classpath.iter().map(Into::into).chain(configured) {
-            classpath.extend(expand_classpath(&paths)?);
+            classpath.extend(expand_classpath(&paths, |it| console.warning(it))?);
         }
         Ok(Request {
-            inputs,
+            inputs: expand_inputs(inputs),
             classpath,
             complete_classpath: self.complete_classpath || config.complete_classpath,
             // Later stubs win.

@@ -1,6 +1,9 @@
 //! `jarvet.toml`: the command line's options, and what is too long for a command line.
 
+mod mistakes;
+
 use std::collections::BTreeMap;
+use std::env;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
@@ -10,8 +13,7 @@ use crate::analyses::qualifiers::hierarchy::Hierarchy;
 use crate::gate::{FailOn, Suppression};
 use crate::options::{Assertions, ClassPattern};
 use crate::rules::{Confidence, Rule, Selector, Severity};
-use crate::support::encoding::read_text;
-use crate::support::suggest::nearest;
+use crate::support::encoding::read_commented_text;
 
 const DEFAULT_FILE: &str = "jarvet.toml";
 
@@ -44,30 +46,28 @@ pub struct Config {
     pub allow_incomplete: bool,
     pub baseline: Option<PathBuf>,
     pub source_roots: Vec<PathBuf>,
+
+    #[serde(skip)]
+    pub warnings: Vec<String>,
 }
 
 impl Config {
-    /// Reads the given file, or else `jarvet.toml` if the working directory has one.
+    /// Reads the given file, or else `jarvet.toml` if there is one.
     pub fn load(given: Option<&Path>) -> Result<Config, String> {
-        let path = given.unwrap_or(Path::new(DEFAULT_FILE));
-        if given.is_none() && path.symlink_metadata().is_err() {
+        let Some(path) = given.map(Path::to_owned).or_else(find_default) else {
             return Ok(Config::default());
-        }
-        let mut config = Config::parse(&read_text(path)?)
-            .map_err(|error| format!("{}:{error}", path.display()))?;
+        };
+        let (name, text) = (path.display(), read_commented_text(&path)?);
+        let mut config = Config::parse(&text).map_err(|error| format!("{name}:{error}"))?;
+        let garbled = mistakes::garbled_values(&text).into_iter();
+        config.warnings = garbled.map(|it| format!("{name}: {it}")).collect();
         config.resolve_paths(path.parent().unwrap_or(Path::new("")));
         Ok(config)
     }
 
     /// An error starts with its line and column.
     fn parse(text: &str) -> Result<Config, String> {
-        toml::from_str(text).map_err(|error: toml::de::Error| {
-            let start = error.span().map_or(0, |span| span.start);
-            let before = &text[..text.floor_char_boundary(start)];
-            let line = before.matches('\n').count() + 1;
-            let column = before.chars().rev().take_while(|&c| c != '\n').count() + 1;
-            format!("{line}:{column}: {}", reword(error.message()))
-        })
+        toml::from_str(text).map_err(|error| mistakes::describe(text, &error))
     }
 
     fn resolve_paths(&mut self, directory: &Path) {
@@ -85,21 +85,21 @@ impl Config {
     }
 }
 
-/// Puts serde's messages in TOML's words, with a suggestion in place of a long list.
-fn reword(message: &str) -> String {
-    let message = message
-        .replacen("unknown field", "unknown key", 1)
-        .replacen("missing field", "missing key", 1)
-        .replacen("unknown variant", "unknown value", 1)
-        .replacen("expected a sequence", "expected a list in brackets", 1);
-    let suggestion = message
-        .split_once(", expected ")
-        .and_then(|(fault, known)| {
-            let written = fault.strip_prefix("unknown ")?.split('`').nth(1)?;
-            let meant = nearest(written, known.split('`').skip(1).step_by(2))?;
-            Some(format!("{fault}; did you mean `{meant}`?"))
-        });
-    suggestion.unwrap_or(message)
+/// The nearest, from the working directory up to the root of its repository.
+fn find_default() -> Option<PathBuf> {
+    let depth = env::current_dir().map_or(1, |it| it.ancestors().count());
+    let mut directory = PathBuf::new();
+    for _ in 0..depth {
+        let file = directory.join(DEFAULT_FILE);
+        if file.symlink_metadata().is_ok() {
+            return Some(file);
+        }
+        if directory.join(".git").exists() {
+            break;
+        }
+        directory.push("..");
+    }
+    None
 }
 
 #[cfg(test)]
@@ -121,6 +121,9 @@ mod tests {
                 "select = ['nul']",
                 "unknown rule `nul`; did you mean `null`?",
             ),
+            (r#"jdk = "C:\users""#, "in single quotes, as in 'C:\\users'"),
+            (r#"stubs = ["C:\Program Files"]"#, "in single quotes"),
+            ("[suppress]\nclass = 'a.B'", "1:1: write `[[suppress]]`"),
             ("select = 'null'", "expected a list in brackets"),
             (
                 "[severity]\nnull-retrun = 'note'",

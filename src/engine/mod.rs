@@ -179,6 +179,7 @@ fn conclude(program: &Program, request: &Request, findings: Findings) -> Outcome
         skipped,
         stats,
         missing,
+        warnings: program.sources().warnings().to_vec(),
         ..Outcome::default()
     };
     locate::locate(program, &collected.defects, &mut outcome);

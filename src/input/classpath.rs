@@ -9,40 +9,50 @@ use super::region::describe;
 use crate::support::encoding;
 
 /// Splits a class path at the platform's separator, and expands `lib/*` and `@argfile`.
-pub fn expand_classpath(text: &str) -> Result<Vec<PathBuf>, String> {
+/// `warn` is told of each of those that gives nothing.
+pub fn expand_classpath(text: &str, warn: impl Fn(&str)) -> Result<Vec<PathBuf>, String> {
     let mut paths = Vec::new();
     for element in env::split_paths(text) {
-        match element.to_str().and_then(|it| it.strip_prefix('@')) {
+        let elements = match element.to_str().and_then(|it| it.strip_prefix('@')) {
             Some(file) => {
-                let content = encoding::read_text(Path::new(file))?;
-                for element in arguments(&content).iter().flat_map(env::split_paths) {
-                    expand_element(element, &mut paths)?;
+                let words = arguments(&encoding::read_text(Path::new(file))?);
+                if words.is_empty() {
+                    warn(&format!("{file}: the class path in this file is empty"));
                 }
+                words.iter().flat_map(env::split_paths).collect()
             }
-            None => expand_element(element, &mut paths)?,
+            None => vec![element],
+        };
+        for element in elements.iter().filter(|it| !it.as_os_str().is_empty()) {
+            let expanded = expand_element(element)?;
+            if expanded.is_empty() {
+                warn(&format!(
+                    "{}: no jar is in this directory",
+                    element.display()
+                ));
+            }
+            paths.extend(expanded);
         }
     }
     Ok(paths)
 }
 
-fn expand_element(element: PathBuf, paths: &mut Vec<PathBuf>) -> Result<(), String> {
-    if element.file_name().is_some_and(|name| name == "*") {
-        let directory = element.parent().filter(|it| !it.as_os_str().is_empty());
-        let directory = directory.unwrap_or(Path::new("."));
-        let mut jars = fs::read_dir(directory)
-            .and_then(|files| {
-                files
-                    .map(|file| Ok(file?.path()))
-                    .collect::<Result<Vec<_>, _>>()
-            })
-            .map_err(|error| format!("{}: {}", directory.display(), describe(error)))?;
-        jars.retain(|file| has_extension(&file.to_string_lossy(), "jar"));
-        jars.sort();
-        paths.append(&mut jars);
-    } else if !element.as_os_str().is_empty() {
-        paths.push(element);
+fn expand_element(element: &Path) -> Result<Vec<PathBuf>, String> {
+    if element.file_name().is_none_or(|name| name != "*") {
+        return Ok(vec![element.to_owned()]);
     }
-    Ok(())
+    let directory = element.parent().filter(|it| !it.as_os_str().is_empty());
+    let directory = directory.unwrap_or(Path::new("."));
+    let mut jars = fs::read_dir(directory)
+        .and_then(|files| {
+            files
+                .map(|file| Ok(file?.path()))
+                .collect::<Result<Vec<_>, _>>()
+        })
+        .map_err(|error| format!("{}: {}", directory.display(), describe(error)))?;
+    jars.retain(|file| has_extension(&file.to_string_lossy(), "jar"));
+    jars.sort();
+    Ok(jars)
 }
 
 /// The class paths in an argument file: words that may be quoted, with `#` comments. The option

@@ -7,11 +7,34 @@ use std::path::{Path, PathBuf};
 
 use super::container::{Container, Extent, Listing, Store};
 use super::region::describe;
+use super::{layout, limits};
 
 /// The `wanted` files under `root`, and the path and cause of each directory that is unreadable.
 ///
 /// Symbolic links are followed, but each directory is visited once, by its shortest path.
 pub fn list(root: &Path, wanted: impl Fn(&str) -> bool) -> (Container, Vec<(String, String)>) {
+    walk(root, wanted, |_, _| true)
+}
+
+/// The classes that the JVM can load from `root`, and whether those are all. A manifest may name
+/// any directory, such as a user's home, so the search is bounded.
+pub fn packages(root: &Path) -> (Container, bool) {
+    let mut is_whole = true;
+    let (container, _) = walk(root, layout::is_class, |path, files_seen| {
+        let is_package = !path.contains('.') && !path.starts_with("META-INF/");
+        is_whole &= !is_package || files_seen < limits::SEARCHED_FILES;
+        is_package && is_whole
+    });
+    (container, is_whole)
+}
+
+/// `enters` gets the path of each directory, and the number of files that were seen before it.
+fn walk(
+    root: &Path,
+    wanted: impl Fn(&str) -> bool,
+    mut enters: impl FnMut(&str, usize) -> bool,
+) -> (Container, Vec<(String, String)>) {
+    let mut files_seen = 0;
     let mut listing = Listing::default();
     let mut files = Vec::new();
     let mut unreadable = Vec::new();
@@ -19,13 +42,14 @@ pub fn list(root: &Path, wanted: impl Fn(&str) -> bool) -> (Container, Vec<(Stri
     let real_root = fs::canonicalize(root).unwrap_or_else(|_| root.to_owned());
     let mut pending = VecDeque::from([(real_root.clone(), String::new())]);
     while let Some((directory, prefix)) = pending.pop_front() {
-        if !visited.insert(directory.clone()) {
+        if !enters(&prefix, files_seen) || !visited.insert(directory.clone()) {
             continue;
         }
         let children = children(&directory).unwrap_or_else(|error| {
             unreadable.push((prefix.clone(), describe(error)));
             Vec::new()
         });
+        files_seen += children.len();
         for (file, kind) in children {
             let name = file.file_name().unwrap_or_default().to_string_lossy();
             let path = format!("{prefix}{name}");

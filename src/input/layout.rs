@@ -4,7 +4,7 @@
 use std::cmp::Reverse;
 
 use super::container::{Container, Entry};
-use super::manifest;
+use super::{manifest, spring_boot};
 
 const CLASS_ROOTS: [&str; 3] = ["BOOT-INF/classes/", "WEB-INF/classes/", "APP-INF/classes/"];
 const LIBRARY_ROOTS: [&str; 4] = [
@@ -27,7 +27,7 @@ pub fn has_extension(path: &str, extension: &str) -> bool {
         })
 }
 
-fn is_class(path: &str) -> bool {
+pub fn is_class(path: &str) -> bool {
     has_extension(path.strip_suffix('/').unwrap_or(path), "class")
 }
 
@@ -53,7 +53,9 @@ pub fn is_wanted_archive(path: &str) -> bool {
 
 /// Whether an entry is worth listing.
 pub fn matters(path: &str) -> bool {
-    (is_class_or_archive(path) || path.eq_ignore_ascii_case(manifest::PATH)) && !is_litter(path)
+    let is_index =
+        || path.eq_ignore_ascii_case(manifest::PATH) || spring_boot::INDEXES.contains(&path);
+    (is_class_or_archive(path) || is_index()) && !is_litter(path)
 }
 
 #[derive(Copy, Clone, PartialEq, Eq)]
@@ -94,30 +96,34 @@ pub struct Layout {
     pub classes: Vec<Entry>,
     pub launcher: Vec<Entry>,
     pub archives: Vec<(Entry, Nested)>,
+    /// Whether it has classes under `META-INF/versions`, and is no multi-release jar.
+    pub has_unread_versions: bool,
 }
 
 /// How to choose among the versions of a class.
 #[derive(Copy, Clone)]
 pub struct Versions {
     pub release: Option<u32>,
-    /// Otherwise the JVM ignores `META-INF/versions`, and the base version wins.
+    /// Otherwise the JVM ignores `META-INF/versions`.
     pub multi_release: bool,
 }
 
 impl Versions {
     /// The length of the path's `META-INF/versions/N/` and its rank, where the highest wins;
     /// `None` if this release never loads it.
-    fn rank(self, path: &str) -> Option<(usize, i64)> {
+    fn rank(self, path: &str) -> Option<(usize, u32)> {
         let Some(rest) = path.strip_prefix(VERSIONS) else {
             return Some((0, 0));
         };
         let (digits, _) = rest.split_once('/')?;
         let version: u32 = digits.parse().ok()?;
-        let demotion = if self.multi_release { 0 } else { 1 << 32 };
-        (version <= self.release.unwrap_or(u32::MAX)).then_some((
-            VERSIONS.len() + digits.len() + 1,
-            i64::from(version) - demotion,
-        ))
+        let release = self.release.unwrap_or(u32::MAX);
+        // Java 8 knows no versions, but later ones read those from 8 on.
+        let is_read = self.multi_release
+            && release > 8
+            && (8..=release).contains(&version)
+            && !digits.starts_with(['0', '+']);
+        is_read.then_some((VERSIONS.len() + digits.len() + 1, version))
     }
 }
 
@@ -132,6 +138,7 @@ impl Layout {
         let mut archives = Vec::new();
         let mut rooted = false;
         let mut versioned = false;
+        let mut has_unread_versions = false;
         // Of two entries with one path, the JVM loads the later.
         for entry in container.entries.iter().rev() {
             let path = container.path(entry);
@@ -147,6 +154,8 @@ impl Layout {
                 let mut entry = *entry;
                 entry.root_len = (root_len + version_len) as u16;
                 classes.push((entry, rank));
+            } else if !versions.multi_release && !path.ends_with("/module-info.class") {
+                has_unread_versions = true;
             }
         }
         if sorted || versioned {
@@ -171,6 +180,7 @@ impl Layout {
             classes,
             launcher,
             archives,
+            has_unread_versions,
         }
     }
 }

@@ -8,6 +8,8 @@ pub const ENTRY_BYTES: u64 = 32 * MIB;
 pub const DIRECTORY_BYTES: u64 = 128 * MIB;
 /// Archives within archives: a jar in a war in an ear in a zip is 4.
 pub const ARCHIVE_DEPTH: usize = 4;
+/// The files looked at under a directory that a manifest names.
+pub const SEARCHED_FILES: usize = 50_000;
 
 /// One compressed archive inside another, inflated. A stored one is read in place.
 pub fn nested_archive_bytes(compressed: u64) -> u64 {

@@ -6,12 +6,16 @@ mod classpath;
 mod container;
 mod directory;
 mod inflate;
+mod jdk;
 mod jimage;
 mod layout;
 mod limits;
 mod manifest;
 mod open;
 mod region;
+mod search_order;
+mod spring_boot;
+mod wildcard;
 mod zip;
 
 use std::borrow::Cow;
@@ -24,10 +28,11 @@ pub use layout::{is_class_or_archive, is_wanted_archive};
 pub use open::NO_CLASSES;
 use open::Opened;
 use region::Region;
+pub use wildcard::expand_inputs;
 
 #[derive(Clone, Debug, Default)]
 pub struct InputOptions {
-    /// The Java release whose view of a multi-release jar is read; the newest when `None`.
+    /// The Java release whose view of a multi-release jar is read; else the JDK's, or the newest.
     pub release: Option<u32>,
     /// Also check the libraries nested in a fat jar or war.
     pub check_libraries: bool,
@@ -82,6 +87,7 @@ pub struct Sources {
     /// For each artifact, the number after its last entry.
     ends: Vec<usize>,
     problems: Vec<Problem>,
+    warnings: Vec<String>,
 }
 
 impl Sources {
@@ -92,7 +98,7 @@ impl Sources {
         jdk: Option<&Path>,
         options: &InputOptions,
     ) -> Sources {
-        Self::number(open::all(inputs, classpath, jdk, options))
+        Self::number(search_order::open_all(inputs, classpath, jdk, options))
     }
 
     fn number(opened: Opened) -> Sources {
@@ -111,6 +117,7 @@ impl Sources {
             containers,
             ends,
             problems: opened.problems,
+            warnings: opened.warnings,
         }
     }
 
@@ -120,6 +127,10 @@ impl Sources {
 
     pub fn problems(&self) -> &[Problem] {
         &self.problems
+    }
+
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
     }
 
     /// The number of class entries.

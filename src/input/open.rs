@@ -1,8 +1,5 @@
 //! Turns the paths that the user gave into artifacts, descending into nested archives.
 
-use std::collections::HashSet;
-use std::fs;
-use std::mem;
 use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
@@ -11,25 +8,22 @@ use super::container::{Container, Entry};
 use super::layout::{self, Format, Layout, Nested, Versions};
 use super::manifest::{self, Manifest};
 use super::region::Region;
-use super::{Artifact, InputOptions, Problem, Role, directory, jimage, limits, zip};
+use super::search_order::real;
+use super::{
+    Artifact, InputOptions, Problem, Role, directory, jdk, jimage, limits, spring_boot, zip,
+};
 
 pub const NO_CLASSES: &str = "no classes found";
 const CLASS_MAGIC: &[u8] = b"\xCA\xFE\xBA\xBE";
-/// Where a JDK keeps its classes, on macOS and before Java 9 too.
-const JDK_CLASSES: [&str; 5] = [
-    "lib/modules",
-    "Contents/Home/lib/modules",
-    "jmods",
-    "jre/lib/rt.jar",
-    "lib/rt.jar",
-];
 
 #[derive(Default)]
 pub struct Opened {
     pub parts: Vec<(Artifact, Container)>,
     pub problems: Vec<Problem>,
-    /// The files that manifests add to the class path.
-    referenced: Vec<PathBuf>,
+    /// About what was passed over as `java` would, perhaps to the user's surprise.
+    pub warnings: Vec<String>,
+    /// What manifests add to the class path.
+    pub referenced: Vec<PathBuf>,
 }
 
 impl Opened {
@@ -53,47 +47,12 @@ impl Opened {
         }
     }
 
-    fn merge(mut self, mut other: Opened) -> Opened {
+    pub fn merge(mut self, mut other: Opened) -> Opened {
         self.parts.append(&mut other.parts);
         self.problems.append(&mut other.problems);
+        self.warnings.append(&mut other.warnings);
         self.referenced.append(&mut other.referenced);
         self
-    }
-}
-
-pub fn all(
-    inputs: &[PathBuf],
-    classpath: &[PathBuf],
-    jdk: Option<&Path>,
-    options: &InputOptions,
-) -> Opened {
-    let opener = Opener { options };
-    let mut seen = HashSet::new();
-    let mut is_new = |path: &Path| seen.insert(fs::canonicalize(path).unwrap_or(path.to_owned()));
-    // Maven puts dependencies of type `pom` on class paths.
-    let classpath = classpath
-        .iter()
-        .filter(|path| !layout::has_extension(&path.to_string_lossy(), "pom"));
-    let given: Vec<_> = (inputs.iter().map(|path| (path.clone(), Role::Checked)))
-        .chain(classpath.map(|path| (path.clone(), Role::Classpath)))
-        .filter(|(path, _)| is_new(path))
-        .collect();
-    let mut opened = opener.paths(&given);
-
-    // As on the JVM, what a manifest names is optional.
-    while !opened.referenced.is_empty() {
-        let referenced: Vec<_> = mem::take(&mut opened.referenced)
-            .into_iter()
-            .filter(|path| path.is_file() && is_new(path))
-            .map(|path| (path, Role::Classpath))
-            .collect();
-        let mut more = opener.paths(&referenced);
-        more.problems.clear();
-        opened = opened.merge(more);
-    }
-    match jdk {
-        Some(home) => opened.merge(opener.jdk(home)),
-        None => opened,
     }
 }
 
@@ -115,34 +74,78 @@ impl Nesting {
     }
 }
 
-struct Opener<'a> {
+#[derive(Clone, Copy)]
+pub struct Opener<'a> {
     options: &'a InputOptions,
+    /// `java` follows the symbolic links in the paths that it is given, but not in a manifest's.
+    follows_links: bool,
 }
 
-impl Opener<'_> {
-    fn paths(&self, paths: &[(PathBuf, Role)]) -> Opened {
-        let each = |(path, role): &(PathBuf, Role)| {
-            let artifact = artifact_at(path, *role);
-            let mut opened = self.path(&artifact);
-            let checked = opened.parts.iter().any(|(it, _)| it.role == Role::Checked);
-            if *role == Role::Checked && !checked && opened.problems.is_empty() {
-                let mut reason = NO_CLASSES.to_owned();
-                if !opened.parts.is_empty() {
-                    reason += " outside its libraries; --check-libraries checks those";
-                }
-                opened.problem(&artifact.name, None, reason);
-            }
-            opened
-        };
-        paths
-            .par_iter()
-            .map(each)
-            .reduce(Opened::default, Opened::merge)
+impl<'a> Opener<'a> {
+    pub fn of_given_paths(options: &'a InputOptions) -> Self {
+        Opener {
+            options,
+            follows_links: true,
+        }
     }
 
-    fn jdk(&self, home: &Path) -> Opened {
-        let mut candidates = JDK_CLASSES.iter().map(|it| home.join(it));
-        match candidates.find(|it| it.exists()) {
+    /// An input, or an entry of the class path.
+    pub fn given(&self, path: &Path, role: Role) -> Opened {
+        let artifact = artifact_at(path, role);
+        let mut opened = self.path(&artifact);
+        if role != Role::Checked {
+            return opened;
+        }
+        let name = &artifact.name;
+        let parts = opened.parts.iter().map(|(part, _)| part);
+        let libraries = (parts.clone())
+            .filter(|it| it.role != Role::Checked && layout::is_archive(&it.name))
+            .count();
+        if parts.clone().any(|it| it.role == Role::Checked) {
+            if libraries > 0 {
+                opened.warnings.push(format!(
+                    "{name}: the libraries inside it ({libraries}) were not checked; \
+                     --check-libraries checks them"
+                ));
+            }
+        } else if opened.problems.is_empty() {
+            let mut reason = NO_CLASSES.to_owned();
+            if !opened.parts.is_empty() {
+                reason += " outside its libraries; --check-libraries checks those";
+            }
+            opened.problem(name, None, reason);
+        }
+        opened
+    }
+
+    /// What a manifest's `Class-Path` names. As on the JVM, it is optional.
+    pub fn referenced(&self, path: &Path) -> Opened {
+        let artifact = artifact_at(path, Role::Classpath);
+        if !path.is_dir() {
+            let opener = Opener {
+                follows_links: false,
+                ..*self
+            };
+            return Opened {
+                problems: Vec::new(),
+                ..opener.path(&artifact)
+            };
+        }
+        let mut opened = Opened::default();
+        let (container, is_whole) = directory::packages(path);
+        if !is_whole {
+            opened.warnings.push(format!(
+                "{}: a manifest's Class-Path names this directory, which is too large to search \
+                 in full; give it with --classpath if it holds classes",
+                path.display()
+            ));
+        }
+        opened.add(artifact, container);
+        opened
+    }
+
+    pub fn jdk(&self, home: &Path) -> Opened {
+        match jdk::classes(home) {
             Some(classes) => self.path(&artifact_at(&classes, Role::Jdk)),
             None => Opened::failed(
                 &home.to_string_lossy(),
@@ -165,7 +168,7 @@ impl Opener<'_> {
     }
 
     fn directory(&self, artifact: &Artifact) -> Opened {
-        let image = artifact.path.join(JDK_CLASSES[0]);
+        let image = artifact.path.join(jdk::IMAGE);
         if image.is_file() && artifact.path.join("release").is_file() {
             return self.path(&artifact_at(&image, artifact.role));
         }
@@ -217,15 +220,18 @@ impl Opener<'_> {
         let manifest = read_manifest(container);
         let versions = Versions {
             release: self.options.release,
-            // A build's output folder has no manifest yet.
-            multi_release: manifest.multi_release || container.is_directory(),
+            multi_release: manifest.multi_release && !container.is_directory(),
         };
         let checked = artifact.role == Role::Checked;
         let mut layout = Layout::of(container, format, versions, checked);
+        spring_boot::order_libraries(container, &mut layout);
 
         let mut opened = Opened::default();
+        opened
+            .warnings
+            .extend(surprise(artifact, container, &layout));
         if nesting.depth == 1 {
-            opened.referenced = manifest.class_path(&artifact.path);
+            opened.referenced = manifest.class_path(|| self.location(&artifact.path));
         }
         opened.add(artifact.clone(), container.with(layout.classes));
         let launcher = self.inner(artifact, layout::LAUNCHER, Nested::Library);
@@ -239,6 +245,15 @@ impl Opener<'_> {
                 .retain(|&(_, kind)| !folder && kind != Nested::Resource);
         }
         opened.merge(self.nested_archives(artifact, container, &layout.archives, nesting))
+    }
+
+    /// Where the JVM takes a jar to be.
+    fn location(&self, jar: &Path) -> PathBuf {
+        if self.follows_links {
+            real(jar)
+        } else {
+            jar.to_owned()
+        }
     }
 
     fn nested_archives(
@@ -307,6 +322,26 @@ impl Opener<'_> {
             }),
         }
     }
+}
+
+/// What the user may think is read, and is not.
+fn surprise(artifact: &Artifact, container: &Container, layout: &Layout) -> Option<String> {
+    let name = &artifact.name;
+    let holds_only_jars = layout.classes.is_empty() && !layout.archives.is_empty();
+    if artifact.role == Role::Classpath && container.is_directory() && holds_only_jars {
+        let wildcard = artifact.path.join("*");
+        let wildcard = wildcard.display();
+        return Some(format!(
+            "{name}: a directory on the class path gives its classes, not its jars; \
+             write '{wildcard}' for those"
+        ));
+    }
+    (artifact.role == Role::Checked && layout.has_unread_versions).then(|| {
+        format!(
+            "{name}: META-INF/versions was not checked; the JVM reads it only in a jar whose \
+             manifest says `Multi-Release: true`"
+        )
+    })
 }
 
 /// Each module of a JDK image is an artifact, as its jmod would be.

@@ -27,7 +27,7 @@ use std::io::{self, Write};
 use std::path::Path;
 
 pub use causes::Order;
-pub use escape::Printable;
+pub use escape::{Printable, is_unprintable};
 pub use json::parse_json;
 pub use model::{ArtifactSummary, Report, Shard};
 pub use sources::SourceLines;

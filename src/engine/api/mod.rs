@@ -20,6 +20,7 @@ use crate::contracts::{Contracts, Provenance};
 use crate::ir::LiftError;
 use crate::link::Graph;
 use crate::program::{Class, Method, Program};
+use crate::report::Printable;
 use crate::rules::{Rule, RuleSet};
 use crate::stubs::Stubs;
 
@@ -92,9 +93,14 @@ pub struct Inferred {
 
 impl Inferred {
     pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
-        self.pieces
-            .iter()
-            .try_for_each(|piece| out.write_all(piece.as_bytes()))
+        // `Printable` escapes as both JSON and Java do.
+        for line in self.pieces.iter().flat_map(|it| it.split_inclusive('\n')) {
+            match line.strip_suffix('\n') {
+                Some(text) => writeln!(out, "{}", Printable(text))?,
+                None => write!(out, "{}", Printable(line))?,
+            }
+        }
+        Ok(())
     }
 }
 

@@ -10,9 +10,10 @@ use crate::classfile::access;
 use crate::classfile::descriptor::{self, Kind};
 use crate::contracts::{Clause, Condition, Conditions, Effect, Nullness, Purity};
 use crate::program::{Class, Field, Method};
+use crate::report::is_unprintable;
 use crate::stubs::{
-    Annotated, AnnotatedType, Annotation, PRIMITIVES, TypeKind, TypeParameter, is_identifier,
-    package_of, simple_name,
+    self, Annotated, AnnotatedType, Annotation, PRIMITIVES, TypeKind, TypeParameter, package_of,
+    simple_name,
 };
 
 const CHECKER: &str = "org/checkerframework/checker/nullness/qual";
@@ -45,6 +46,11 @@ fn is_nameable(class: &Class) -> bool {
         .nesting()
         .is_some_and(|nesting| nesting.outer.is_none() || nesting.access & access::PRIVATE != 0);
     !is_hidden && !class.has(access::SYNTHETIC | access::MODULE) && is_spellable(class.name())
+}
+
+/// A name that would mislead a reader of the file counts as none.
+fn is_identifier(name: &str) -> bool {
+    stubs::is_identifier(name) && !name.contains(is_unprintable)
 }
 
 fn is_spellable(class: &str) -> bool {

@@ -2,6 +2,7 @@
 
 mod accepted;
 mod classpath;
+mod like_java;
 mod refused;
 
 use std::fs;
