@@ -13,6 +13,7 @@ mod linkage;
 mod nullness;
 mod ownership;
 mod real_jars;
+mod released;
 mod resources;
 mod stubs;
 mod support;

@@ -17,6 +17,9 @@ const QUICK_START: [&str; 3] = [
 impl Jdk {
     /// A program of the JDK, such as `java`, `javac` or `jar`.
     pub fn tool(self, name: &str) -> Command {
+        if self != Jdk::V17 {
+            super::refuse_in_quick_tier("a second JDK");
+        }
         let mut command = Command::new(self.home().join("bin").join(name));
         let prefix = if name == "java" { "" } else { "-J" };
         command.args(QUICK_START.map(|option| format!("{prefix}{option}")));

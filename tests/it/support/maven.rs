@@ -9,6 +9,7 @@ use super::{project, succeed};
 
 /// The jars that `jars/pins/NAME.txt` lists, in its order.
 pub fn set(name: &str) -> Vec<PathBuf> {
+    super::refuse_in_quick_tier("Maven");
     static FETCHED: Mutex<BTreeMap<String, Vec<PathBuf>>> = Mutex::new(BTreeMap::new());
     let mut fetched = FETCHED.lock().unwrap_or_else(PoisonError::into_inner);
     let jars = fetched.entry(name.to_owned()).or_insert_with(|| {

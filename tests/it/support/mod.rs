@@ -28,6 +28,15 @@ pub fn project(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
 }
 
+/// Keeps `tests/run --quick` to what it promises, on machines that have more.
+fn refuse_in_quick_tier(tool: &str) {
+    let is_quick = std::env::var_os("JARVET_QUICK_TESTS").is_some();
+    assert!(
+        !is_quick,
+        "this test needs {tool}: take it out of the quick ones in tests/run"
+    );
+}
+
 /// An empty directory that is removed when dropped.
 pub fn scratch() -> tempfile::TempDir {
     tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap()

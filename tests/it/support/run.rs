@@ -88,6 +88,7 @@ impl Report {
 pub struct Finding {
     pub rule: String,
     pub severity: String,
+    pub confidence: String,
     pub message: String,
     pub artifact: String,
     pub class: String,
