@@ -1,5 +1,6 @@
 //! The checks. They see the program and its CFGs, never bytes or files, and yield defects.
 
+mod context;
 mod defect;
 mod flow;
 mod initialization;
@@ -9,32 +10,14 @@ pub mod ownership;
 pub mod qualifiers;
 pub mod resources;
 
+pub use context::Context;
 pub use defect::{Defect, Findings, Step};
-pub use initialization::FieldAssignment;
+pub use initialization::{FieldAssignment, check_initializers};
 
 use crate::analyses::nullness::infer::Visitor;
-use crate::contracts::{Contracts, Sites};
+use crate::contracts::Sites;
 use crate::ir::{Cfg, LiftError};
-use crate::link::Graph;
-use crate::program::{Class, Method, Program};
-use crate::rules::RuleSet;
-use crate::support::progress::Progress;
-
-/// What every check can consult.
-#[derive(Clone, Copy)]
-pub struct Context<'p> {
-    pub program: &'p Program,
-    pub contracts: &'p Contracts<'p>,
-    pub graph: &'p Graph<'p>,
-    pub rules: RuleSet,
-    pub strict: bool,
-    /// In an audit, a broken declaration with no failing use is of low confidence.
-    pub is_audit: bool,
-    /// If not, a check may skip what could only end in a finding of low confidence.
-    pub wants_low_confidence: bool,
-    pub findings: &'p Findings,
-    pub progress: &'p Progress,
-}
+use crate::program::{Class, Method};
 
 /// A sample of the methods, as threads would contend for a counter of them all.
 pub fn counts_as_progress(method: Method) -> bool {

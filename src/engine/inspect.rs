@@ -92,7 +92,7 @@ fn listing<'p>(
         }
         Some(AnalysisName::Resources) => Resources::new(program, contracts).listing(cfg),
         Some(AnalysisName::Types) => Listing::of(&VariableTypes { program }, cfg),
-        Some(AnalysisName::Assignment) => Listing::of(&FieldAssignment::new(program, cfg), cfg),
+        Some(AnalysisName::Assignment) => Listing::of(&FieldAssignment::new(graph, cfg), cfg),
         Some(AnalysisName::Constants) => Listing::of(&ConstantPropagation, cfg),
         Some(AnalysisName::Live) => Listing::of(&LiveVariables, cfg),
         Some(AnalysisName::Reaching) => Listing::of(&ReachingDefinitions::new(cfg), cfg),

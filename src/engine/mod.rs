@@ -106,6 +106,7 @@ pub fn check(request: &Request) -> Result<Outcome, String> {
                 .par_checked_classes()
                 .for_each(|class| analyses::check_class(&cx, class))
         });
+        scope.spawn(|_| analyses::check_initializers(&cx));
         scope.spawn(|_| analyses::qualifiers::check(&cx, &request.qualifiers));
         analyses::resources::check(&cx, &inference);
     });

@@ -1,6 +1,6 @@
 //! Which way a branch or switch goes when its operands are known.
 
-use super::{Cfg, Comparison, Edge, EdgeKind, Op, Value};
+use super::{Cfg, Edge, EdgeKind, Op, Value};
 
 impl Cfg<'_> {
     /// Whether control takes `edge`, given the registers' numbers; `None` if that does not decide it.
@@ -15,15 +15,7 @@ impl Cfg<'_> {
             (Op::Branch(comparison, _), EdgeKind::Branch(outcome)) => {
                 let left = number(operands[0])?;
                 let right = operands.get(1).map_or(Some(0), |&right| number(right))?;
-                let holds = match comparison {
-                    Comparison::Equal => left == right,
-                    Comparison::NotEqual => left != right,
-                    Comparison::Less => left < right,
-                    Comparison::GreaterOrEqual => left >= right,
-                    Comparison::Greater => left > right,
-                    Comparison::LessOrEqual => left <= right,
-                };
-                Some(holds == outcome)
+                Some(comparison.holds(left, right) == outcome)
             }
             (Op::Switch, EdgeKind::Case(key)) => Some(number(operands[0])? == i64::from(key)),
             (Op::Switch, EdgeKind::Default) => {

@@ -131,6 +131,17 @@ impl Comparison {
         }
     }
 
+    pub(crate) fn holds(self, left: i64, right: i64) -> bool {
+        match self {
+            Self::Equal => left == right,
+            Self::NotEqual => left != right,
+            Self::Less => left < right,
+            Self::GreaterOrEqual => left >= right,
+            Self::Greater => left > right,
+            Self::LessOrEqual => left <= right,
+        }
+    }
+
     pub fn symbol(self) -> &'static str {
         match self {
             Self::Equal => "==",

@@ -4,7 +4,9 @@
 
 mod arguments;
 mod body;
+mod callbacks;
 mod callee;
+pub mod code;
 mod collections;
 mod fields;
 mod graph;
@@ -20,6 +22,6 @@ pub use callee::{Call, Callee};
 pub use collections::CollectionCall;
 pub use fields::FieldInfo;
 pub use graph::{Graph, Links};
-pub use roles::Role;
+pub use roles::{Role, Roles};
 pub use scan::{Usage, Use};
 pub use throws::Throwing;

@@ -55,6 +55,20 @@ roles! {
     NotThrownFor,
     /// The class of what it throws for a null argument, in place of a `NullPointerException`.
     ThrowsForNull,
+    /// Its `throws` clause differs between releases of the JDK, and nothing says which will run the code.
+    ThrowsByRelease,
+    /// It ends the program.
+    NeverReturns,
+    /// It starts a thread that runs its receiver.
+    StartsThread,
+
+    /// On a method, or on a type for all its instance methods: it runs the functions that it is
+    /// given before it returns, or as good as.
+    CallsBack,
+    /// Methods, each as a name and a descriptor, of which it calls the first that is overridden. A
+    /// constructor calls it on the new object, and any other method on its last argument. On a class,
+    /// it holds for the constructors that do not have the role themselves, in subclasses too.
+    Calls,
 }
 
 impl Role {

@@ -3,10 +3,10 @@
 //! Compilers reuse a slot for many variables, so this needs the table of their scopes.
 
 use crate::analyses::{Context, Defect, Step, javac};
-use crate::classfile::bytecode::{self, Instruction, LocalAccess};
 use crate::classfile::{Code, LocalVariable, access};
 use crate::dataflow::{Analysis, Boundary, Flow, May, run};
 use crate::ir::{Cfg, Dispatch, LiftError, Op, Value};
+use crate::link::{Links, code};
 use crate::rules::Rule;
 use crate::support::bits::BitSet;
 
@@ -16,14 +16,12 @@ struct Capture<'p> {
 }
 
 pub fn check(cx: &Context, cfg: &Cfg) -> Result<(), LiftError> {
-    let is_store = |op: Op| matches!(op, Op::Store { .. });
-    let code = cfg.method.code();
-    let Some(code) = code.filter(|_| cfg.insts().any(|(_, inst)| is_store(inst.op))) else {
+    let Some(code) = cfg.method.code().filter(|_| cfg.names_locals()) else {
         return Ok(());
     };
-    let mut captures = Vec::new();
+    let (links, mut captures) = (cx.graph.links(cfg.class()), Vec::new());
     for (site, _) in cfg.insts() {
-        add_captures(cx, cfg, &code, site, &mut captures);
+        add_captures(links, cfg, &code, site, &mut captures);
     }
     captures.retain(|capture| {
         cfg.insts()
@@ -33,7 +31,7 @@ pub fn check(cx: &Context, cfg: &Cfg) -> Result<(), LiftError> {
         return Ok(());
     }
     let mut reported = BitSet::new(captures.len());
-    let analysis = Assigned { code, captures };
+    let analysis = Assigned { captures };
     run(&analysis, cfg, |inst, May(assigned)| {
         for index in assigned.iter() {
             let capture = &analysis.captures[index];
@@ -50,17 +48,16 @@ pub fn check(cx: &Context, cfg: &Cfg) -> Result<(), LiftError> {
 
 #[inline]
 fn add_captures<'p>(
-    cx: &Context,
+    links: Links,
     cfg: &Cfg<'p>,
     code: &Code<'p>,
     site: Value,
     captures: &mut Vec<Capture<'p>>,
 ) {
-    let (class, count) = (cfg.class(), cfg.operands(site).len());
+    let count = cfg.operands(site).len();
     let local_class = match cfg[site].op {
         Op::Lambda(_) if count > 0 => {
-            let body = cfg.lambda(site).map(|lambda| lambda.implementation.member);
-            let body = body.and_then(|body| cx.program.resolve_method(class, body));
+            let body = links.call(cfg, site).and_then(|call| call.callee.method);
             // `list::add` evaluates its receiver once, and so may use any variable.
             if !body.is_some_and(|body| body.has(access::SYNTHETIC)) {
                 return;
@@ -68,7 +65,7 @@ fn add_captures<'p>(
             None
         }
         Op::Invoke(Dispatch::Special, index) if count > 1 => {
-            let made = cx.program.resolve_owner(class, index);
+            let made = links.callee(index, false).owner;
             let is_new = matches!(cfg[cfg.operands(site)[0]].op, Op::New(_));
             match made.filter(|made| is_new && made.is_checked() && made.name().contains('$')) {
                 Some(made) if made.fields().any(|it| it.name().starts_with("val$")) => Some(made),
@@ -77,11 +74,7 @@ fn add_captures<'p>(
         }
         _ => return,
     };
-    for slot in slots_loaded_for(cfg, code, site)
-        .into_iter()
-        .rev()
-        .take(count)
-    {
+    for slot in slots_loaded_for(cfg, site).into_iter().rev().take(count) {
         let Some(variable) = code.local_at(slot, cfg[site].offset) else {
             continue;
         };
@@ -98,19 +91,11 @@ fn add_captures<'p>(
 }
 
 /// The run of loads that comes directly before an instruction: captured values are passed last.
-fn slots_loaded_for(cfg: &Cfg, code: &Code, site: Value) -> Vec<u16> {
+fn slots_loaded_for(cfg: &Cfg, site: Value) -> Vec<u16> {
     let start = site.index().checked_sub(1).map(Value::from_index);
     let start = start.map(|previous| cfg[previous].offset);
     let start = start.filter(|&start| start < cfg[site].offset).unwrap_or(0);
-    let earlier = bytecode::instructions_from(code.bytes, start.into());
-    let mut slots = Vec::new();
-    for instruction in earlier.take_while(|it| it.offset < cfg[site].offset) {
-        match instruction.local() {
-            Some((slot, LocalAccess::Load(_))) => slots.push(slot),
-            _ => slots.clear(),
-        }
-    }
-    slots
+    code::trailing_loads(cfg.method, start..cfg[site].offset)
 }
 
 impl Capture<'_> {
@@ -130,7 +115,6 @@ impl Capture<'_> {
 
 /// The captured variables that some path has assigned since it entered their scope.
 struct Assigned<'p> {
-    code: Code<'p>,
     captures: Vec<Capture<'p>>,
 }
 
@@ -149,16 +133,14 @@ impl Analysis for Assigned<'_> {
     }
 
     fn transfer(&self, cfg: &Cfg, inst: Value, May(assigned): &mut May) -> Flow {
-        let offset = usize::from(cfg[inst].offset);
+        let offset = cfg[inst].offset;
         for (index, capture) in self.captures.iter().enumerate() {
             // A scope starts after the variable's first store.
-            let opens_scope = || {
-                let store = Instruction::at(self.code.bytes, offset);
-                store.is_some_and(|store| capture.is_in_scope(store.end()))
-            };
+            let opens_scope =
+                || code::offset_after(cfg.method, offset).is_some_and(|it| capture.is_in_scope(it));
             if capture.is_store(cfg, inst) && opens_scope() {
                 assigned.insert(index);
-            } else if !capture.is_in_scope(offset) {
+            } else if !capture.is_in_scope(offset.into()) {
                 assigned.remove(index);
             }
         }

@@ -19,12 +19,7 @@ const UNINHABITED: [&str; 3] = [
 type Evidence<'p> = (Type<'p>, Value);
 
 pub fn check(cx: &Context, cfg: &Cfg) -> Result<(), LiftError> {
-    let mut casts = (cfg.insts())
-        .filter_map(|(inst, _)| Some((inst, target(cfg, inst)?)))
-        .peekable();
-    if casts.peek().is_none() {
-        return Ok(());
-    }
+    let mut casts = (cfg.insts()).filter_map(|(inst, _)| Some((inst, target(cfg, inst)?)));
     let tests = cfg.edges().iter();
     let tests = tests.filter_map(|edge| Refinements::test_on(cfg, edge));
     let tests: SmallVec<[_; 8]> = tests.filter(|it| it.1 != TypeTest::Null).collect();

@@ -1,9 +1,10 @@
 //! `flow-dead-store`: a computed value that is stored in a variable and never read from it.
 
-use crate::analyses::{Context, Defect, javac};
+use crate::analyses::{Context, Defect, Step, javac};
 use crate::dataflow::classic::LiveVariables;
 use crate::dataflow::{May, run};
 use crate::ir::{self, Cfg, LiftError, Op, Tags, Value};
+use crate::link::{CollectionCall, Links};
 use crate::program::Method;
 use crate::rules::Rule;
 use std::collections::BTreeMap;
@@ -28,20 +29,25 @@ pub fn check(cx: &Context, method: Method) -> Result<(), LiftError> {
             None if cfg.names_locals() => continue,
             None => format!("local {slot}"),
         };
-        if !is_excused(cfg, store) && javac::keeps_java_rules(cx.program, cfg.class()) {
+        if !is_excused(cx.graph.links(method.class), cfg, store)
+            && javac::keeps_java_rules(cx.program, cfg.class())
+        {
             let message = format!("the value stored in {name} is never read");
             let subject = cfg
                 .member(cfg.uncast(cfg.operands(store)[0]))
                 .unwrap_or_default();
             let defect = Defect::at(cfg, store, Rule::FlowDeadStore, subject.name, message);
-            cx.findings.report(defect);
+            let step =
+                format!("every path from this store assigns {name} again or leaves it unread");
+            cx.findings
+                .report(defect.after([Step::at(cfg, store, step)]));
         }
     }
     Ok(())
 }
 
 /// Constants are placeholders or were inlined, and the language demands some variables.
-fn is_excused(cfg: &Cfg, store: Value) -> bool {
+fn is_excused(links: Links, cfg: &Cfg, store: Value) -> bool {
     let value = cfg.operands(store)[0];
     let is_copied = Tags::GENERATED | Tags::FINALLY;
     let is_given = matches!(
@@ -50,12 +56,12 @@ fn is_excused(cfg: &Cfg, store: Value) -> bool {
     );
     is_given
         || cfg[store].tags.intersects(is_copied)
-        || is_loop_element(cfg, value)
+        || is_loop_element(links, cfg, value)
         || is_pattern_binding(cfg, value)
 }
 
 /// The variable of `for (T item : items)`.
-fn is_loop_element(cfg: &Cfg, value: Value) -> bool {
+fn is_loop_element(links: Links, cfg: &Cfg, value: Value) -> bool {
     let is_unboxing = |call: Value| {
         cfg.member(call)
             .is_some_and(|it| it.name.ends_with("Value"))
@@ -70,7 +76,10 @@ fn is_loop_element(cfg: &Cfg, value: Value) -> bool {
             matches!(cfg[index].op, Op::Phi { .. }) && is_unnamed(index)
         }
         (Op::Invoke(..), &[iterator]) => {
-            cfg.member(value).is_some_and(|it| it.name == "next") && is_unnamed(iterator)
+            let action = links
+                .call(cfg, value)
+                .and_then(|call| call.callee.collection);
+            action == Some(CollectionCall::Next) && is_unnamed(iterator)
         }
         _ => false,
     }

@@ -4,48 +4,55 @@ use crate::analyses::{Context, Defect, Step, javac};
 use crate::classfile::{access, descriptor, tag};
 use crate::dataflow::classic::{FlowType, Type};
 use crate::ir::{BlockId, Cfg, EdgeKind, Lambda, Op, Value};
+use crate::link::{Callee, Graph, Links};
 use crate::program::{Class, Method, Program, Selector};
 use crate::rules::Rule;
 use smallvec::SmallVec;
 use std::cell::OnceCell;
 
-pub fn check(cx: &Context, cfg: &Cfg) {
-    let checker = Checker {
-        cx,
-        program: cx.program,
-        cfg,
-        rethrows: OnceCell::new(),
-    };
-    for (value, inst) in cfg.insts() {
-        match inst.op {
-            Op::Invoke(_, index) => checker.check_call(value, index),
-            Op::Throw => checker.check_throw(value),
-            Op::Lambda(_) => _ = checker.check_method_reference(value),
-            _ => {}
-        }
-    }
-}
-
-struct Checker<'a> {
+pub struct Checker<'a> {
     cx: &'a Context<'a>,
     program: &'a Program,
+    links: Links<'a>,
     cfg: &'a Cfg<'a>,
     /// Each handler with a `throw` of the exception that it caught.
     rethrows: OnceCell<Vec<(BlockId, Value)>>,
 }
 
 impl<'a> Checker<'a> {
+    pub fn new(cx: &'a Context<'a>, cfg: &'a Cfg<'a>) -> Self {
+        Self {
+            cx,
+            program: cx.program,
+            links: cx.graph.links(cfg.class()),
+            cfg,
+            rethrows: OnceCell::new(),
+        }
+    }
+
     #[inline]
-    fn check_call(&self, call: Value, index: u16) {
-        let Some(callee) = self.program.resolve_method(self.cfg.class(), index) else {
+    pub fn check(&self, inst: Value) {
+        match self.cfg[inst].op {
+            Op::Invoke(dispatch, index) => {
+                self.check_call(inst, self.links.callee(index, !dispatch.has_receiver()))
+            }
+            Op::Throw => self.check_throw(inst),
+            Op::Lambda(_) => _ = self.check_method_reference(inst),
+            _ => {}
+        }
+    }
+
+    #[inline]
+    fn check_call(&self, call: Value, callee: &Callee<'a>) {
+        let Some(method) = callee.method else {
             return;
         };
-        for exception in thrown_by(self.program, callee) {
+        for exception in self.links.graph.checked_exceptions(method) {
             if let Some(rethrows) = self.escape(call, exception)
-                && is_thrown_at_call(self.program, self.cfg.class(), index, exception)
+                && self.links.graph.must_be_handled(callee, exception)
                 && !self.clones_an_array(call)
             {
-                let source = format!("`{}()` throws", callee_name(callee));
+                let source = format!("`{}()` throws", callee_name(method));
                 self.report(call, exception, &source, &rethrows);
             }
         }
@@ -70,7 +77,7 @@ impl<'a> Checker<'a> {
                 && let Some(exception) = thrown
                     .class_name()
                     .and_then(|it| self.program.find_class(it))
-                && is_checked(self.program, exception)
+                && self.links.graph.is_checked_exception(exception)
                 && let Some(rethrows) = self.escape(throw, exception)
             {
                 return self.report(throw, exception, "this throws", &rethrows);
@@ -80,14 +87,16 @@ impl<'a> Checker<'a> {
 
     /// The body of a lambda is checked as a method, but the target of `a::b` is called from nowhere.
     fn check_method_reference(&self, inst: Value) -> Option<()> {
-        let (class, lambda) = (self.cfg.class(), self.cfg.lambda(inst)?);
-        let index = lambda.implementation.member;
-        let callee = self.program.resolve_method(class, index)?;
-        let exception = thrown_by(self.program, callee).find(|exception| {
-            interface_allows(self.program, lambda, exception) == Some(false)
-                && is_thrown_at_call(self.program, class, index, exception)
+        let (graph, lambda) = (self.links.graph, self.cfg.lambda(inst)?);
+        let callee = self.links.call(self.cfg, inst).map_or_else(
+            || self.links.callee(lambda.implementation.member, false),
+            |call| call.callee,
+        );
+        let exception = graph.checked_exceptions(callee.method?).find(|exception| {
+            interface_allows(graph, lambda, exception) == Some(false)
+                && graph.must_be_handled(callee, exception)
         })?;
-        let (callee, thrown) = (callee_name(callee), Type::class(exception.name()));
+        let (callee, thrown) = (callee_name(callee.method?), Type::class(exception.name()));
         let interface = Type::class(lambda.interface_method.class);
         let name = lambda.interface_method.name;
         let message = format!(
@@ -107,14 +116,19 @@ impl<'a> Checker<'a> {
         places.push((source, exception, 0));
         let mut next = 0;
         while let Some(&(thrower, exception, _)) = places.get(next) {
-            let is_uncaught = self.visit_handlers(thrower, exception, |handler, caught| {
-                for &(_, throw) in self.rethrows().iter().filter(|it| it.0 == handler) {
-                    if !(places.iter()).any(|it| (it.0, it.1.id) == (throw, caught.id)) {
-                        places.push((throw, caught, next));
-                    }
-                }
-            });
-            if is_uncaught && is_checked(self.program, exception) && !self.declares(exception) {
+            let is_uncaught =
+                self.links
+                    .visit_handlers(self.cfg, thrower, exception, |handler, caught| {
+                        for &(_, throw) in self.rethrows().iter().filter(|it| it.0 == handler) {
+                            if !(places.iter()).any(|it| (it.0, it.1.id) == (throw, caught.id)) {
+                                places.push((throw, caught, next));
+                            }
+                        }
+                    });
+            if is_uncaught
+                && self.links.graph.is_checked_exception(exception)
+                && !self.declares(exception)
+            {
                 let chain = std::iter::successors(Some(next), |&place| Some(places[place].2));
                 let chain = chain.take_while(|&place| place != 0);
                 return Some(chain.map(|place| places[place].0).collect());
@@ -122,40 +136,6 @@ impl<'a> Checker<'a> {
             next += 1;
         }
         None
-    }
-
-    /// Shows `visit` each handler that can receive the exception, and returns whether it surely
-    /// can pass them all.
-    fn visit_handlers(
-        &self,
-        thrower: Value,
-        exception: &'a Class,
-        mut visit: impl FnMut(BlockId, &'a Class),
-    ) -> bool {
-        let (cfg, block) = (self.cfg, self.cfg.block_of(thrower));
-        if cfg.last_inst(block) != Some(thrower) {
-            return true;
-        }
-        for edge in cfg.successors(block) {
-            let caught = match edge.kind {
-                EdgeKind::Exception(0) => exception,
-                EdgeKind::Exception(class) => {
-                    match self.program.resolve_class(cfg.class(), class) {
-                        Some(caught) => caught,
-                        None => return false,
-                    }
-                }
-                _ => break,
-            };
-            if self.program.is_subtype(exception, caught) != Some(false) {
-                visit(edge.to, exception);
-                return false;
-            }
-            if self.program.is_subtype(caught, exception) == Some(true) {
-                visit(edge.to, caught);
-            }
-        }
-        true
     }
 
     fn rethrows(&self) -> &[(BlockId, Value)] {
@@ -173,7 +153,7 @@ impl<'a> Checker<'a> {
     }
 
     fn declares(&self, exception: &Class) -> bool {
-        covers(self.program, self.cfg.method, exception)
+        self.links.graph.declares(self.cfg.method, exception)
     }
 
     /// Not every compiler repeats the interface's `throws` clause on a lambda's body.
@@ -186,7 +166,7 @@ impl<'a> Checker<'a> {
                 self.program
                     .resolve_method(class, lambda.implementation.member)
                     == Some(method)
-                    && interface_allows(self.program, lambda, exception) == Some(false)
+                    && interface_allows(self.links.graph, lambda, exception) == Some(false)
             })
     }
 
@@ -212,8 +192,11 @@ impl<'a> Checker<'a> {
             let subject = format!("{callee} {}", exception.name());
             let defect = Defect::at(cfg, inst, Rule::FlowCheckedException, &subject, message);
             let step = |&throw: &Value| Step::at(cfg, throw, "a handler throws it again".into());
-            let trace = rethrows.iter().rev().map(step);
-            self.cx.findings.report(defect.after(trace));
+            let source = format!("`{}` can be thrown here", Type::class(exception.name()));
+            let defect = defect.after([Step::at(cfg, inst, source)]);
+            self.cx
+                .findings
+                .report(defect.after(rethrows.iter().rev().map(step)));
         }
     }
 }
@@ -231,97 +214,19 @@ fn only_throws_its_argument(cfg: &Cfg) -> bool {
     (cfg.insts()).all(|(_, inst)| matches!(inst.op, Op::Parameter(_) | Op::Read { .. } | Op::Throw))
 }
 
-fn is_checked(program: &Program, exception: &Class) -> bool {
-    let roots = ["java/lang/Throwable", "java/lang/Exception"];
-    // The first of these that the chain meets decides; a broken chain meets none.
-    let decides = |class: &Class| match class.name() {
-        "java/lang/RuntimeException" | "java/lang/Error" => Some(false),
-        name => roots.contains(&name).then_some(true),
-    };
-    program.superclasses(exception).find_map(decides) == Some(true)
-}
-
-/// The checked exceptions of a `throws` clause. A synthetic method's is erased without a trace.
-#[inline]
-fn thrown_by<'p>(program: &'p Program, callee: Method<'p>) -> impl Iterator<Item = &'p Class> {
-    let declared = callee.attributes().indexes("Exceptions").enumerate();
-    declared.filter_map(move |(position, index)| {
-        let exception = program.resolve_class(callee.class, index)?;
-        let is_certain = is_checked(program, exception)
-            && !callee.has(access::SYNTHETIC)
-            && !is_type_variable(callee, position);
-        is_certain.then_some(exception)
-    })
-}
-
-/// What `throws X` throws depends on a type argument that the caller's bytecode does not record.
-fn is_type_variable(method: Method, position: usize) -> bool {
-    let signature = method.attributes().text("Signature").unwrap_or_default();
-    let thrown = signature.split('^').nth(position + 1);
-    thrown.is_some_and(|thrown| thrown.starts_with('T'))
-}
-
-/// Whether a method's `throws` clause may include the exception.
-fn covers(program: &Program, method: Method, exception: &Class) -> bool {
-    method.attributes().indexes("Exceptions").any(|index| {
-        let declared = program.resolve_class(method.class, index);
-        declared.is_some_and(|declared| program.is_subtype(exception, declared) != Some(false))
-    })
-}
-
-/// A call throws only what every declaration that its class inherits allows (JLS 15.12.2.5).
-fn is_thrown_at_call(program: &Program, from: &Class, index: u16, exception: &Class) -> bool {
-    let (Some(owner), Some(callee)) = (
-        program.resolve_owner(from, index),
-        program.resolve_method(from, index),
-    ) else {
-        return false;
-    };
-    if has_changed_in_the_jdk(owner, callee) {
-        return false;
-    }
-    if !callee.has(access::ABSTRACT) {
-        return true;
-    }
-    let is_rival = |other: &Method| {
-        other.name() == callee.name()
-            && other.parameters().count() == callee.parameters().count()
-            && (other.class.id != callee.class.id)
-            && program.is_subtype(callee.class, other.class) != Some(true)
-    };
-    let mut rivals = program
-        .supertypes(owner)
-        .flat_map(Class::methods)
-        .filter(is_rival);
-    program.knows_all_supertypes(owner)
-        && rivals.all(|rival| {
-            let is_generic = |position| is_type_variable(rival, position);
-            covers(program, rival, exception)
-                && !(0..rival.declared_exceptions().count()).any(is_generic)
-        })
-}
-
-/// The clause depends on the JDK, and nothing says which one will run the code: overrides of
-/// `finalize` that threw nothing are gone, and Java 18 added an exception to `GetField.get`.
-fn has_changed_in_the_jdk(owner: &Class, callee: Method) -> bool {
-    match (callee.class.name(), callee.name()) {
-        ("java/lang/Object", "finalize") => callee.class.id != owner.id,
-        (class, name) => (class, name) == ("java/io/ObjectInputStream$GetField", "get"),
-    }
-}
-
 /// `None` if the functional interface is missing.
-fn interface_allows(program: &Program, lambda: Lambda, exception: &Class) -> Option<bool> {
-    let wanted = lambda.interface_method;
+fn interface_allows(graph: &Graph, lambda: Lambda, exception: &Class) -> Option<bool> {
+    let (program, wanted) = (graph.program, lambda.interface_method);
     let selector = Selector::new(wanted.name, wanted.descriptor);
     let method = program.find_method(program.find_class(wanted.class)?, selector)?;
-    Some(covers(program, method, exception))
+    Some(graph.declares(method, exception))
 }
 
 fn callee_name(callee: Method) -> String {
     let class = descriptor::simple_name(callee.class.name());
-    match callee.is_constructor() {
-        true => format!("new {class}"),
-        false => format!("{class}.{}", callee.name()),
+    if callee.is_constructor() {
+        format!("new {class}")
+    } else {
+        format!("{class}.{}", callee.name())
     }
 }

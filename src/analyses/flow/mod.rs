@@ -9,7 +9,7 @@ mod operands;
 mod unreachable;
 
 use super::Context;
-use crate::ir::{Cfg, LiftError};
+use crate::ir::{Cfg, LiftError, Op};
 use crate::rules::Rule;
 
 pub fn check_method(cx: &Context, cfg: &Cfg) -> Result<(), LiftError> {
@@ -20,13 +20,24 @@ pub fn check_method(cx: &Context, cfg: &Cfg) -> Result<(), LiftError> {
     if cfg.is_generated || cfg.is_irregular {
         return Ok(());
     }
-    if cx.rules.contains(Rule::FlowCast) {
+    let exceptions = exceptions::Checker::new(cx, cfg);
+    let checks_exceptions = cx.rules.contains(Rule::FlowCheckedException);
+    let (mut has_cast, mut has_store, mut may_capture) = (false, false, false);
+    for (value, inst) in cfg.insts() {
+        match inst.op {
+            Op::Cast(_) => has_cast = true,
+            Op::Store { .. } => has_store = true,
+            Op::New(_) | Op::Lambda(_) => may_capture = true,
+            _ => {}
+        }
+        if checks_exceptions {
+            exceptions.check(value);
+        }
+    }
+    if has_cast && cx.rules.contains(Rule::FlowCast) {
         cast::check(cx, cfg)?;
     }
-    if cx.rules.contains(Rule::FlowCheckedException) {
-        exceptions::check(cx, cfg);
-    }
-    if cx.rules.contains(Rule::FlowCapture) {
+    if has_store && may_capture && cx.rules.contains(Rule::FlowCapture) {
         capture::check(cx, cfg)?;
     }
     if cx.rules.contains(Rule::FlowUnreachable) {

@@ -17,8 +17,10 @@ impl<'p> Need<'p> {
     #[inline]
     fn of(descriptor: &'p str) -> Self {
         match Kind::of(descriptor) {
-            Kind::Reference => Self::subtype(Type::parse(descriptor)),
-            primitive => Self::Kind(primitive),
+            Kind::Reference if descriptor != "Ljava/lang/Object;" => {
+                Self::subtype(Type::parse(descriptor))
+            }
+            kind => Self::Kind(kind),
         }
     }
 
@@ -95,12 +97,12 @@ pub fn for_each_need<'p>(cfg: &Cfg<'p>, inst: Value, mut visit: impl FnMut(Value
         }
     };
     let member = || cfg.member(inst).unwrap_or_default();
-    let owner = |index: u16| match is_owner(cfg, all[0], index) {
-        true => Need::Kind(Kind::Reference),
-        false => {
-            let owner = cfg.class().member_ref_parts(index);
-            Need::subtype(owner.and_then(|[owner, _]| Type::named(cfg.class().class_name(owner)?)))
+    let owner = |index: u16| {
+        if is_owner(cfg, all[0], index) {
+            return Need::Kind(Kind::Reference);
         }
+        let owner = cfg.class().member_ref_parts(index);
+        Need::subtype(owner.and_then(|[owner, _]| Type::named(cfg.class().class_name(owner)?)))
     };
     match cfg[inst].op {
         Op::Invoke(dispatch, index) => {

@@ -23,7 +23,10 @@ pub fn check(cx: &Context, cfg: &Cfg) -> Result<(), LiftError> {
             checker.check_kinds(inst, mixed)
         })?;
     }
-    cfg.insts().for_each(|(inst, _)| checker.check_types(inst));
+    // Lifting has found the kinds of a regular method right, but knows nothing of classes.
+    for (inst, _) in cfg.insts() {
+        checker.check_types(inst);
+    }
     Ok(())
 }
 
@@ -116,10 +119,14 @@ impl Checker<'_, '_> {
         let (cfg, program) = (self.cfg, self.cx.program);
         match cfg[inst].op {
             Op::New(_) => return self.unconstructed.push(inst),
-            // These accept any reference, even an unconstructed one.
+            // These take no reference, or accept any, even an unconstructed one.
             Op::Parameter(_)
             | Op::Phi { .. }
             | Op::Number(_)
+            | Op::Constant(_)
+            | Op::Null
+            | Op::GetStatic(_)
+            | Op::Binary(_)
             | Op::Store { .. }
             | Op::Branch(..) => return,
             Op::Return(kind) if kind != cfg.method.result_kind() => self.report_return(inst, kind),
@@ -245,13 +252,17 @@ impl Checker<'_, '_> {
         if self.blame(operand) {
             let name = cfg.local_name(slot, cfg[read].offset);
             let name = name.map_or_else(|| format!("local {slot}"), |name| format!("`{name}`"));
-            let paths = match operand == misfit {
-                true => "no path assigns it",
-                false => "not every path assigns it",
+            let paths = if operand == misfit {
+                "no path"
+            } else {
+                "not every path"
             };
-            let message = format!("{name} is read, but {paths}");
+            let message = format!("{name} is read, but {paths} assigns it");
+            let step = format!("control can get here with no value in {name}");
             let defect = Defect::at(cfg, read, Rule::InitLocal, "", message);
-            self.cx.findings.report(defect);
+            self.cx
+                .findings
+                .report(defect.after([Step::at(cfg, read, step)]));
         }
     }
 
@@ -266,7 +277,12 @@ impl Checker<'_, '_> {
         if self.blame(operand) {
             let subject = self.cfg.member(inst).unwrap_or_default().name;
             let defect = Defect::at(self.cfg, inst, Rule::FlowType, subject, message());
-            self.cx.findings.report(defect.after(cause));
+            let refusal =
+                "the JVM's verifier refuses this, so the class cannot be loaded".to_owned();
+            let refusal = Step::at(self.cfg, inst, refusal);
+            self.cx
+                .findings
+                .report(defect.after(cause).after([refusal]));
         }
     }
 

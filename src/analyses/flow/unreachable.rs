@@ -1,10 +1,10 @@
 //! `flow-unreachable`: code that no jump leads to, or that lies behind a test of constants.
 
 use crate::analyses::{Context, Defect, Step, javac};
-use crate::classfile::bytecode::{self, Instruction, LocalAccess, opcode::*};
 use crate::dataflow::classic::ConstantPropagation;
 use crate::dataflow::solve;
 use crate::ir::{BlockId, Cfg, LiftError, Op, Value};
+use crate::link::code;
 use crate::rules::Rule;
 
 pub fn check(cx: &Context, cfg: &Cfg) -> Result<(), LiftError> {
@@ -12,29 +12,29 @@ pub fn check(cx: &Context, cfg: &Cfg) -> Result<(), LiftError> {
     defects.extend(behind_constant_tests(cfg)?);
     // Other languages' compilers leave dead code as a matter of course.
     if !defects.is_empty() && javac::is_java(cfg.class()) {
-        (defects.into_iter()).for_each(|defect| cx.findings.report(defect));
+        for defect in defects {
+            cx.findings.report(defect);
+        }
     }
     Ok(())
 }
 
 fn stranded(cfg: &Cfg) -> Vec<Defect> {
-    let code = cfg.method.code().map_or(&[][..], |code| code.bytes);
-    // Tools overwrite dead code with `nop ... athrow`, and compilers strand jumps and returns.
-    let is_filler = |opcode| matches!(opcode, NOP | ATHROW | GOTO | GOTO_W | RETURN);
-    let first_of_each = cfg.unreachable.iter().filter_map(|range| {
-        let instructions = bytecode::instructions_from(code, range.start.into());
-        let mut inside = instructions.take_while(|it| it.offset < range.end);
-        // ecj leaves the handler of an empty `try`, which starts by storing the exception.
-        let is_handler = |it: &Instruction| matches!(it.local(), Some((_, LocalAccess::Store(_))));
-        inside
-            .find(|it| !is_filler(it.opcode()))
-            .filter(|it| !is_handler(it))
-    });
+    let method = cfg.method.id();
     let defect = |offset: u16| {
         let message = "no jump or handler leads to this code".to_owned();
-        Defect::new(cfg.method.id(), offset, Rule::FlowUnreachable, "", message)
+        let step = Step {
+            method,
+            offset,
+            message: "the code before this always jumps, returns or throws".to_owned(),
+        };
+        Defect::new(method, offset, Rule::FlowUnreachable, "", message).after([step])
     };
-    first_of_each.map(|it| defect(it.offset)).collect()
+    let ranges = cfg.unreachable.iter().cloned();
+    ranges
+        .filter_map(|range| code::first_statement(cfg.method, range))
+        .map(defect)
+        .collect()
 }
 
 fn behind_constant_tests(cfg: &Cfg) -> Result<Vec<Defect>, LiftError> {

@@ -1,16 +1,32 @@
 //! Definite assignment and unassignment of a class's own fields (JLS 16).
 
-use super::is_constant;
+use crate::analyses::Step;
 use crate::dataflow::classic::Describe;
 use crate::dataflow::{Analysis, Boundary, Flow, May, Must};
 use crate::ir::{Cfg, Dispatch, Op, Value};
-use crate::program::{Class, Field, Program};
+use crate::link::{Graph, Links};
+use crate::program::{Class, Field};
 use crate::support::bits::BitSet;
+
+/// Whether the JVM assigns it before any code runs.
+pub fn is_constant(field: Field) -> bool {
+    field.is_static() && field.attributes().get("ConstantValue").is_some()
+}
+
+/// What a message calls the code that gives the field its first value.
+pub fn initializer_name(field: Field) -> &'static str {
+    if field.is_static() {
+        "the static initializer"
+    } else {
+        "the constructor"
+    }
+}
 
 /// Follows the instance fields of one object, or the static fields, by their indexes in the class.
 #[derive(Clone, Copy)]
 pub struct FieldAssignment<'p> {
-    pub program: &'p Program,
+    /// Of the method's class.
+    pub links: Links<'p>,
     pub class: &'p Class,
     /// The register of the object; `None` for the static fields.
     pub object: Option<Value>,
@@ -18,9 +34,9 @@ pub struct FieldAssignment<'p> {
 
 impl<'p> FieldAssignment<'p> {
     /// The fields that this method would have to assign if it were an initializer.
-    pub fn new(program: &'p Program, cfg: &Cfg<'p>) -> Self {
+    pub fn new(graph: &'p Graph<'p>, cfg: &Cfg<'p>) -> Self {
         Self {
-            program,
+            links: graph.links(cfg.class()),
             class: cfg.class(),
             object: cfg.this(),
         }
@@ -41,7 +57,7 @@ impl<'p> FieldAssignment<'p> {
             Op::GetStatic(index) | Op::PutStatic(index) => (index, None),
             _ => return None,
         };
-        let field = (object == self.object).then(|| self.program.resolve_field(cfg.class(), index));
+        let field = (object == self.object).then(|| self.links.field(index).field);
         field?.filter(|field| field.class.id == self.class.id)
     }
 
@@ -57,6 +73,22 @@ impl<'p> FieldAssignment<'p> {
             && Some(cfg.operands(inst)[0]) == self.object
             && (cfg.member(inst))
                 .is_some_and(|callee| callee.name == "<init>" && callee.class == self.class.name())
+    }
+
+    /// The trace of a field that is unassigned at the `return` in `exit`.
+    pub fn trace_to_exit(&self, cfg: &Cfg, field: Field, exit: Value) -> Vec<Step> {
+        let (name, place) = (field.name(), initializer_name(field));
+        let entry = Step {
+            method: cfg.method.id(),
+            offset: 0,
+            message: format!("{place} starts, and `{name}` has no value yet"),
+        };
+        let mut insts = cfg.insts().map(|(inst, _)| inst);
+        let store = insts.find(|&inst| self.stored(cfg, inst) == Some(field));
+        let store =
+            store.map(|it| Step::at(cfg, it, format!("another path assigns `{name}` here")));
+        let exit = Step::at(cfg, exit, format!("{place} returns without it"));
+        [entry].into_iter().chain(store).chain([exit]).collect()
     }
 }
 

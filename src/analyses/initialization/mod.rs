@@ -4,30 +4,23 @@ mod assignment;
 mod early;
 mod escape;
 mod finals;
+mod helpers;
 mod non_null;
 
 pub use assignment::FieldAssignment;
 
 use super::Context;
 use crate::ir::{Cfg, LiftError};
-use crate::program::{Class, Field, Method};
+use crate::program::{Class, Method};
 use crate::rules::Rule;
 
 pub fn check_method<'p>(cx: &Context<'p>, cfg: &Cfg<'p>) -> Result<(), LiftError> {
     if cx.rules.contains(Rule::InitFinal) {
         finals::check(cx, cfg)?;
     }
-    if !is_initializer(cfg.method) || cfg.is_generated || cfg.is_irregular {
-        return Ok(());
-    }
-    if cx.rules.contains(Rule::InitField) {
+    let is_written = !cfg.is_generated && !cfg.is_irregular;
+    if cfg.method.is_initializer() && is_written && cx.rules.contains(Rule::InitField) {
         non_null::check(cx, cfg)?;
-    }
-    if cx.rules.contains(Rule::InitRead) {
-        early::check(cx, cfg);
-    }
-    if cx.rules.contains(Rule::InitEscape) {
-        escape::check(cx, cfg);
     }
     Ok(())
 }
@@ -36,7 +29,7 @@ pub fn check_method<'p>(cx: &Context<'p>, cfg: &Cfg<'p>) -> Result<(), LiftError
 pub fn check_class<'p>(cx: &Context<'p>, class: &'p Class) {
     let mut statics = class
         .fields()
-        .filter(|it| it.is_static() && !is_constant(*it))
+        .filter(|it| it.is_static() && !assignment::is_constant(*it))
         .peekable();
     if statics.peek().is_none() || class.methods().any(Method::is_class_initializer) {
         return;
@@ -50,21 +43,12 @@ pub fn check_class<'p>(cx: &Context<'p>, class: &'p Class) {
     }
 }
 
-#[inline]
-fn is_initializer(method: Method) -> bool {
-    method.name().starts_with('<')
-}
-
-/// Whether the JVM assigns it before any code runs.
-fn is_constant(field: Field) -> bool {
-    field.is_static() && field.attributes().get("ConstantValue").is_some()
-}
-
-/// What a message calls an initializer.
-fn initializer_name(is_static: bool) -> &'static str {
-    if is_static {
-        "the static initializer"
-    } else {
-        "the constructor"
+/// The rules that follow an initializer into what it calls.
+pub fn check_initializers(cx: &Context) {
+    if cx.rules.contains(Rule::InitRead) {
+        early::check(cx);
+    }
+    if cx.rules.contains(Rule::InitEscape) || (cx.strict && cx.rules.contains(Rule::InitRead)) {
+        escape::check(cx);
     }
 }

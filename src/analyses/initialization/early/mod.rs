@@ -1,40 +1,61 @@
-//! `init-read`: runs each initializer abstractly, with all that it calls, and watches for reads of
-//! fields that nothing has assigned yet.
+//! `init-read`: a field is read while it still has its default value.
 //!
-//! Such a read is often meant: a lazy getter tests for null, and a counter starts from zero. So the
-//! default value is followed to its use, and `verdict` judges that use.
+//! This is interprocedural analysis of upward-exposed uses (Callahan, 1988). A method's summary has
+//! the subject's fields that it assigns, and the uses that a field's value from before the call can
+//! reach, each with the tests on the way. A caller drops the uses of what it has assigned, and
+//! decides the tests that its arguments and fields decide. What is still exposed at the start of an
+//! initializer is an early read, as every field has its default value there.
+//!
+//! Such a read is often meant: a lazy getter tests for null, and a counter starts from zero. So
+//! `report` goes by what is done with the value.
 
-mod callbacks;
 mod calls;
-mod execution;
-mod feasibility;
-mod fields;
-mod filter;
-mod invocation;
-mod state;
+mod guards;
+mod report;
+mod statics;
 mod subject;
+mod summary;
+mod terms;
+mod transfer;
 mod uses;
-mod verdict;
 
-pub use callbacks::calls_back_at_once;
-
+use super::non_null::is_framework_initializer;
 use crate::analyses::Context;
-use crate::ir::Cfg;
-use execution::Execution;
+use crate::program::{Class, Method};
+use crate::summaries::Summaries;
+use rayon::prelude::*;
+use statics::StaticAccesses;
 use subject::Subject;
+use summary::Invocation;
+use transfer::EarlyReads;
 
-pub fn check<'p>(cx: &Context<'p>, cfg: &Cfg<'p>) {
-    let is_worth_running = match cfg.this() {
-        Some(this) => filter::may_read_fields_early(cx.program, cfg, this),
-        None => !cfg.class().fields.is_empty() && filter::may_read_statics_early(cx.program, cfg),
+pub fn check<'p>(cx: &Context<'p>) {
+    let statics = StaticAccesses::solve(cx);
+    let is_root = |method: Method<'p>| {
+        let may_read_early = match (method.is_initializer(), method.is_static()) {
+            (true, true) => statics.may_read_early(method),
+            (true, false) => !subject::only_stores(cx.graph, method, method.class),
+            (false, is_static) => !is_static && is_framework_initializer(cx, method),
+        };
+        Ok(may_read_early && Subject::of(method).has_fields(cx.program))
     };
-    if !is_worth_running {
-        return;
-    }
-    let subject = Subject::new(cx.program, cfg.class(), cfg.method.is_static());
-    if subject.has_fields() {
-        let execution = Execution::new(cx.program, subject);
-        let faults = execution.start(cfg);
-        verdict::report(cx, &execution, cfg, faults);
-    }
+    let of_class = |class: &'p Class| {
+        let methods = class
+            .methods()
+            .filter(|it| it.has_code() && (it.is_initializer() || cx.strict));
+        methods.filter(|&it| cx.guard(it, || is_root(it)) == Some(true))
+    };
+    let classes = cx.program.par_checked_classes();
+    let roots: Vec<Method> = classes.flat_map_iter(of_class).collect();
+
+    let domain = EarlyReads {
+        cx,
+        statics: &statics,
+    };
+    let mut summaries = Summaries::default();
+    summaries.solve(&domain, roots.iter().copied().map(Invocation::of_root));
+    let exposed = roots
+        .iter()
+        .filter_map(|&root| Some((root, &summaries.get(Invocation::of_root(root))?.exposed[..])));
+    report::report(cx, exposed);
 }

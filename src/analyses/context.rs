@@ -1,0 +1,46 @@
+//! What every check is given.
+
+use super::defect::Findings;
+use crate::contracts::Contracts;
+use crate::ir::{self, LiftError};
+use crate::link::Graph;
+use crate::program::{Method, MethodId, Program};
+use crate::rules::RuleSet;
+use crate::support::progress::Progress;
+
+/// What every check can consult.
+#[derive(Clone, Copy)]
+pub struct Context<'p> {
+    pub program: &'p Program,
+    pub contracts: &'p Contracts<'p>,
+    pub graph: &'p Graph<'p>,
+    pub rules: RuleSet,
+    pub strict: bool,
+    /// In an audit, a broken declaration with no failing use is of low confidence.
+    pub is_audit: bool,
+    /// If not, a check may skip what could only end in a finding of low confidence.
+    pub wants_low_confidence: bool,
+    pub findings: &'p Findings,
+    pub progress: &'p Progress,
+}
+
+impl Context<'_> {
+    /// Lists a method that could not be analyzed, if findings are reported on it.
+    pub fn skip_if_checked(&self, method: MethodId, cause: LiftError) {
+        if self.program.class(method.class).is_checked() {
+            self.findings.skip(method, cause);
+        }
+    }
+
+    /// Does some work on one method. If that fails or panics, the method is listed as skipped.
+    pub fn guard<T>(
+        &self,
+        method: Method,
+        work: impl FnOnce() -> Result<T, LiftError>,
+    ) -> Option<T> {
+        let result = ir::contain_panic(work);
+        result
+            .map_err(|cause| self.skip_if_checked(method.id(), cause))
+            .ok()
+    }
+}
