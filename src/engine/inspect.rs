@@ -1,7 +1,7 @@
 //! Lists the CFGs of chosen methods, with the solution of a chosen analysis.
 
 use super::Request;
-use crate::analyses::nullness::infer::{Inference, nullness::NullFlow, view::View};
+use crate::analyses::nullness::infer::{Inference, flow::NullFlow, view::View};
 use crate::analyses::resources::Resources;
 use crate::analyses::{FieldAssignment, ownership};
 use crate::contracts::{Contracts, Sites};

@@ -15,6 +15,7 @@ mod tests;
 pub mod verify;
 
 pub use crate::classfile::descriptor::Kind;
+pub use idioms::boxing::Boxing;
 pub use lift::{LiftError, contain_panic, lift, lift_with_copies, lift_with_reads};
 pub use names::{Written, written_method};
 pub use op::{Arithmetic, ArrayType, Comparison, Dispatch, Element, Op, Tags, Throws};

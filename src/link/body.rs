@@ -91,6 +91,19 @@ impl<'p> Body<'p> {
             .get(block.index())
     }
 
+    /// The blocks from which one of the instructions can be reached.
+    pub fn blocks_leading_to(&self, targets: impl IntoIterator<Item = Value>) -> BitSet {
+        let cfg = &self.cfg;
+        let mut leading = BitSet::new(cfg.block_count());
+        let mut pending: Vec<_> = targets.into_iter().map(|inst| cfg.block_of(inst)).collect();
+        while let Some(block) = pending.pop() {
+            if leading.insert(block.index()) {
+                pending.extend(cfg.predecessors(block).map(|edge| edge.from));
+            }
+        }
+        leading
+    }
+
     /// Whether every path from `fork` to a `return` passes `block`, so that the fork no longer matters.
     pub fn rejoins_at(&self, fork: BlockId, block: BlockId) -> bool {
         self.later_blocks(fork)

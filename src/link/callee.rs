@@ -6,7 +6,6 @@ use super::tested;
 use crate::classfile::access;
 use crate::contracts::{Contracts, MethodContract, Nullness, Provenance};
 use crate::program::{Class, Method};
-use std::sync::atomic::AtomicU32;
 
 /// A method as call sites name it.
 pub struct Callee<'p> {
@@ -28,9 +27,6 @@ pub struct Callee<'p> {
     pub is_closed: bool,
     /// Whether the type lists its subtypes, so that its users have to reckon with each of them.
     pub is_sealed: bool,
-    /// How many call sites test its result for null, and how many use it untested.
-    pub tested: AtomicU32,
-    pub trusted: AtomicU32,
 }
 
 impl<'p> Callee<'p> {
@@ -46,8 +42,6 @@ impl<'p> Callee<'p> {
             targets: Box::default(),
             is_closed: false,
             is_sealed: false,
-            tested: Default::default(),
-            trusted: Default::default(),
         }
     }
 

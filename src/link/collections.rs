@@ -12,6 +12,8 @@ pub enum CollectionCall {
     Put,
     /// Returns the key's value and takes it out.
     Remove,
+    /// Leaves it empty.
+    Clear,
     KeySet,
     IsEmpty,
     Size,
@@ -39,6 +41,7 @@ impl CollectionCall {
             "CONTAINS_KEY" => Self::ContainsKey,
             "PUT" => Self::Put,
             "REMOVE" => Self::Remove,
+            "CLEAR" => Self::Clear,
             "KEY_SET" => Self::KeySet,
             "IS_EMPTY" => Self::IsEmpty,
             "SIZE" => Self::Size,
@@ -56,17 +59,39 @@ impl CollectionCall {
     }
 
     pub fn changes_contents(self) -> bool {
-        matches!(self, Self::Put | Self::Remove | Self::Poll | Self::Add)
+        matches!(
+            self,
+            Self::Put | Self::Remove | Self::Poll | Self::Add | Self::SetAt | Self::Clear
+        )
+    }
+
+    /// Whether it gives null if it finds nothing.
+    pub fn is_lookup(self) -> bool {
+        matches!(self, Self::Get | Self::Remove | Self::Peek | Self::Poll)
+    }
+
+    pub fn gives_element(self) -> bool {
+        self.is_lookup() || matches!(self, Self::GetAt | Self::Next)
+    }
+
+    pub fn stores_last_argument(self) -> bool {
+        matches!(self, Self::Put | Self::Add | Self::SetAt)
     }
 
     /// Whether this call can show that `lookup` will find nothing.
     pub fn informs(self, lookup: Self) -> bool {
         match lookup {
             Self::Get | Self::Remove => {
-                matches!(self, Self::CreateEmpty | Self::ContainsKey | Self::Remove)
+                matches!(
+                    self,
+                    Self::CreateEmpty | Self::Clear | Self::ContainsKey | Self::Remove
+                )
             }
             Self::Peek | Self::Poll => {
-                matches!(self, Self::CreateEmpty | Self::IsEmpty | Self::Size)
+                matches!(
+                    self,
+                    Self::CreateEmpty | Self::Clear | Self::IsEmpty | Self::Size
+                )
             }
             _ => false,
         }

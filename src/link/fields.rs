@@ -3,6 +3,7 @@
 use super::scan::Usage;
 use crate::classfile::access;
 use crate::contracts::{Contracts, FieldContract, Nullness};
+use crate::input::Role;
 use crate::ir::Kind;
 use crate::program::model::FACTS_ATTRIBUTE;
 use crate::program::{Class, Field, Method};
@@ -86,9 +87,14 @@ impl<'p> FieldInfo<'p> {
                     && field.has(access::FINAL)
                     && field.attributes().get("ConstantValue").is_some()
             };
+            let is_platform_constant = field.class.role == Role::Jdk
+                && field.is_static()
+                && field.has(access::FINAL)
+                && info.contract.nullness == Nullness::Unspecified;
             info.is_constant = field.has(access::ENUM)
                 || is_literal()
-                || (field.class.is_modelled() && field.attributes().get(FACTS_ATTRIBUTE).is_some());
+                || (field.class.is_modelled() && field.attributes().get(FACTS_ATTRIBUTE).is_some())
+                || is_platform_constant;
             info.is_never_assigned = has_all_writes_in_sight
                 && !usage.contains(Usage::WRITTEN)
                 && !info.is_constant

@@ -4,6 +4,7 @@ use super::body::Body;
 use super::callee::{Call, Callee};
 use super::fields::FieldInfo;
 use super::placeholder;
+use super::reflection::Reflected;
 use super::scan::{Scan, Usage, Use};
 use super::store::{self, Store};
 use crate::classfile::MethodHandle;
@@ -12,8 +13,8 @@ use crate::ir::{self, Cfg, LiftError, Op, Value};
 use crate::program::{Class, ClassId, ClassTable, FieldId, Method, MethodId, Program};
 use foldhash::HashMap;
 use rayon::prelude::*;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
+use std::sync::{Arc, OnceLock};
 
 /// The call graph, with the fields that its methods use.
 pub struct Graph<'p> {
@@ -23,10 +24,10 @@ pub struct Graph<'p> {
     entries: ClassTable<Box<[AtomicU32]>>,
     scans: ClassTable<Scan>,
     placeholders: ClassTable<bool>,
+    reflected: OnceLock<Reflected>,
     store: Box<dyn Store + 'p>,
     /// What the checked classes do with each field.
     field_usage: HashMap<FieldId, Usage>,
-    pub doubted: std::sync::Mutex<foldhash::HashSet<(MethodId, usize)>>,
     /// Classes whose code could not be scanned, so that the use of their fields is unknown.
     pub unscanned: Vec<(ClassId, LiftError)>,
 }
@@ -41,9 +42,9 @@ impl<'p> Graph<'p> {
             entries: ClassTable::new(program),
             scans: ClassTable::new(program),
             placeholders: ClassTable::new(program),
+            reflected: OnceLock::new(),
             store: store::new(contracts),
             field_usage: HashMap::default(),
-            doubted: Default::default(),
             unscanned: Vec::new(),
         };
         let fields_of = |class: &'p Class| {
@@ -77,6 +78,20 @@ impl<'p> Graph<'p> {
     /// The calls, field accesses and allocations of a method, in order. Nothing is lifted.
     pub fn uses(&self, method: Method) -> &[Use] {
         self.scan(method.class).uses_of(method)
+    }
+
+    /// Whether the method's own code reads the field.
+    pub fn reads(&self, method: Method, field: FieldId) -> bool {
+        let is_read = |used: &Use| matches!(*used, Use::Read(index) if self.program.resolve_field(method.class, index).is_some_and(|it| it.id() == field));
+        self.uses(method).iter().any(is_read)
+    }
+
+    /// Whether reflection, a `VarHandle` or an updater in the checked classes may assign the field.
+    pub fn may_be_reflected(&self, field: FieldId) -> bool {
+        let names = self
+            .reflected
+            .get_or_init(|| Reflected::in_program(self.program));
+        names.may_reach(self.program.field(field))
     }
 
     /// Resolves the pool entries of a class.

@@ -11,6 +11,7 @@ mod collections;
 mod fields;
 mod graph;
 mod placeholder;
+mod reflection;
 mod roles;
 mod scan;
 mod store;

@@ -1,14 +1,18 @@
 //! A call that the search does not enter: its contract and its summary stand in for it.
 
 use super::decisions::Origin;
-use super::facts::{Feasible, Infeasible, Key, Shape, Term};
-use super::path::{Happening, Path, Source};
-use super::values::digest;
+use super::facts::{Key, Shape, Term};
+use super::path::{Happening, Path};
+use super::values::method_digest;
+use crate::analyses::nullness::infer::transfer::{
+    self, CallState, Certainty, Feasible, Source, Written,
+};
 use crate::analyses::nullness::infer::view::{Call, View};
-use crate::analyses::nullness::infer::{FieldFact, Place, Returns, Traits};
+use crate::analyses::nullness::infer::{FieldFact, Place, Traits};
 use crate::classfile::descriptor;
-use crate::contracts::{Effect, Nullness, Postcondition, Provenance};
-use crate::ir::{Kind, Op, Value};
+use crate::contracts::{Nullness, Postcondition};
+use crate::ir::{Dispatch, Kind, Op, Value};
+use crate::program::FieldId;
 use smallvec::SmallVec;
 
 pub(super) type Arguments = SmallVec<[Term; 6]>;
@@ -77,45 +81,31 @@ impl<'a, 'p> Path<'a, 'p> {
         call
     }
 
+    /// `is_wanted` says whether it matters if the result is null.
     pub(super) fn apply_call(
         &mut self,
         view: &View<'_, 'p>,
         inst: Value,
         call: &Call<'_, 'p>,
+        is_wanted: bool,
     ) -> Feasible {
-        // An override might behave otherwise, but only strict mode goes by that.
-        let is_trusted = call.is_exact || !self.knowledge.settings.strict;
-        if call.summary.returns == Returns::Never && call.is_exact {
-            return Err(Infeasible);
-        }
         let arguments = self.arguments(inst);
-        let known = call.callee.collection.map_or(Ok(None), |kind| {
-            self.query_collection(inst, kind, &arguments)
-        })?;
-        let result = match known {
-            Some(known) => known,
-            None if view.cfg[inst].kind == Kind::Void => Term::ZERO,
-            None => self.result_of(view, inst, call, &arguments, is_trusted),
-        };
-        let result = self.apply_clauses(inst, call, &arguments, result, is_trusted)?;
-        let facts = call
-            .summary
-            .fields()
-            .iter()
-            .filter(|(_, fact)| is_trusted && fact.concerns_callers());
-        facts.clone().try_for_each(|&(place, fact)| {
-            self.apply_entry_fact(inst, &arguments, result, place, fact)
-        })?;
-        if known.is_none()
-            || call
-                .callee
-                .collection
-                .is_some_and(|kind| kind.changes_contents())
-        {
-            self.forget_written(&arguments, Some(call));
-            self.remember_result(view, inst, call, &arguments, result);
+        if self.depth() == 0 {
+            self.record(inst, Happening::Passed);
         }
-        facts.for_each(|&(place, fact)| self.apply_exit_fact(inst, &arguments, place, fact));
+        let mut at_call = AtCall {
+            path: self,
+            view,
+            inst,
+            call,
+            arguments: &arguments,
+            is_wanted,
+            is_answered: false,
+        };
+        let result = transfer::apply_call(&mut at_call, view, inst, call)?;
+        if view.declared_result(inst, call) != Nullness::NonNull {
+            self.apply_declared(result, inst, Nullness::Unspecified, Source::Unproven);
+        }
         // An object that a call has set up depends on what went into it.
         if let [receiver, given @ ..] = &arguments[..]
             && let origin = self.origin_of(given.iter().copied())
@@ -125,14 +115,14 @@ impl<'a, 'p> Path<'a, 'p> {
             self.facts
                 .update(*receiver, |symbol| symbol.origin |= origin);
         }
-        call.callee
-            .collection
-            .into_iter()
-            .for_each(|kind| self.update_collection(kind, &arguments, result));
+        if let Some(kind) = call.callee.collection {
+            self.update_collection(inst, kind, &arguments, result);
+        }
         self.assign(inst, result);
         self.apply_postconditions(inst, call, result)
     }
 
+    /// Under which a call's result is kept for an equal call. Overrides share it; overloads do not.
     pub(super) fn call_key(
         view: &View,
         inst: Value,
@@ -145,176 +135,12 @@ impl<'a, 'p> Path<'a, 'p> {
         let padded =
             std::array::from_fn(|position| arguments.get(position).copied().unwrap_or(Term::ZERO));
         let member = view.cfg.member(inst)?;
+        let is_static = matches!(view.cfg[inst].op, Op::Invoke(Dispatch::Static, _));
+        let class = if is_static { member.class } else { "" };
         Some(Key::Call(
-            if call.callee.method.is_some_and(|method| method.is_static()) {
-                digest((member.class, member.name))
-            } else {
-                digest(member.name)
-            },
+            method_digest(class, member.name, member.descriptor),
             padded,
         ))
-    }
-
-    fn remember_result(
-        &mut self,
-        view: &View,
-        inst: Value,
-        call: &Call,
-        arguments: &[Term],
-        result: Term,
-    ) {
-        let is_certain =
-            !self.knowledge.settings.strict || !call.effects().contains(Traits::IMPURE);
-        if let Some(key) = Self::call_key(view, inst, call, arguments)
-            .filter(|_| is_certain && !self.knowledge.settings.concurrent)
-        {
-            self.facts.set(key, result);
-        }
-    }
-
-    fn result_of(
-        &mut self,
-        view: &View<'_, 'p>,
-        inst: Value,
-        call: &Call<'_, 'p>,
-        arguments: &[Term],
-        is_trusted: bool,
-    ) -> Term {
-        let declared = view.declared_result(inst, call);
-        let is_library = call
-            .callee
-            .method
-            .is_some_and(|method| method.class.is_platform());
-        let source = if call.contract.provenance == Provenance::BuiltIn
-            && view.sites.result(inst).is_none()
-        {
-            Source::Documented
-        } else {
-            Source::Declared
-        };
-        let of_field = call.summary.fields().iter().find(|(_, fact)| {
-            *fact == FieldFact::Returned && is_trusted && declared != Nullness::NonNull
-        });
-        if let Some(term) = of_field.and_then(|&(place, _)| self.load_at(inst, arguments, place)) {
-            self.apply_declared(term, inst, declared, source);
-            return term;
-        }
-        let passed_through = call
-            .summary
-            .same_as
-            .filter(|_| is_trusted && !matches!(declared, Nullness::NonNull | Nullness::RarelyNull))
-            .and_then(|argument| arguments.get(usize::from(argument)).copied());
-        if let Some(known) =
-            passed_through.or_else(|| self.facts.get(Self::call_key(view, inst, call, arguments)?))
-        {
-            return known;
-        }
-        let origin = match (
-            arguments.split_first(),
-            call.callee.method.is_some_and(|method| method.is_static()),
-        ) {
-            // The clock, the file system and the like.
-            (_, true) | (None, _)
-                if is_library
-                    && (call.effects().contains(Traits::IMPURE)
-                        || declared == Nullness::Nullable) =>
-            {
-                Origin::INPUT
-            }
-            _ if is_library => self.origin_of(arguments.iter().copied()),
-            (Some((&receiver, rest)), false) => {
-                self.origin_within(receiver) | self.origin_of(rest.iter().copied())
-            }
-            _ if call.summary.has(Traits::IMPURE) => {
-                self.origin_of(arguments.iter().copied()) | Origin::STATE
-            }
-            _ => self.origin_of(arguments.iter().copied()),
-        };
-        let result_type = view
-            .cfg
-            .member(inst)
-            .map_or("", |member| descriptor::result(member.descriptor));
-        let result = self.unknown(view.cfg[inst].kind, result_type, origin);
-        let (sources, are_all) = call.null_sources();
-        let sources: Arguments = sources
-            .iter()
-            .filter_map(|argument| arguments.get(argument).copied())
-            .collect();
-        let is_proven = (is_trusted && call.summary.returns == Returns::NonNull)
-            || (are_all && sources.iter().all(|&term| self.truth(term) == Some(true)));
-        if matches!(declared, Nullness::Unspecified | Nullness::Poly) && is_proven {
-            self.apply_declared(result, inst, Nullness::NonNull, source);
-            return result;
-        }
-        if let Some(&null) = sources.iter().find(|&&term| {
-            are_all && declared != Nullness::RarelyNull && self.facts.is_suspect(term)
-        }) {
-            self.pass_evidence(inst, null, result);
-            self.decide_unseen(inst, origin, result);
-            if let [only] = sources[..] {
-                // Both terms are open, so this cannot contradict anything.
-                let _ = self.facts.imply((only, true), (result, true));
-            }
-        }
-        self.apply_declared(result, inst, declared, source);
-        result
-    }
-
-    /// The result may be null because an argument may be.
-    fn pass_evidence(&mut self, inst: Value, argument: Term, result: Term) {
-        let from = *self.facts.symbol(argument);
-        self.facts.update(result, |symbol| {
-            (symbol.source, symbol.causes) = (from.source, from.causes)
-        });
-        self.record(inst, Happening::Returned(result));
-    }
-
-    fn apply_clauses(
-        &mut self,
-        inst: Value,
-        call: &Call<'_, 'p>,
-        arguments: &[Term],
-        mut result: Term,
-        is_trusted: bool,
-    ) -> Feasible<Term> {
-        for clause in call.clauses(is_trusted) {
-            let Some(open) = clause.open_conditions(arguments, |term| self.truth(term)) else {
-                continue;
-            };
-            let is_object = |term: Term| self.facts.symbol(term).is_reference;
-            // Nothing suggests that these arguments are null, so nothing suggests that the result is.
-            if clause.effect == Effect::NonNull
-                && open
-                    .iter()
-                    .all(|&(term, truth)| truth && is_object(term) && !self.facts.is_suspect(term))
-            {
-                self.facts.update(result, |symbol| symbol.source = None);
-            }
-            if clause.effect == Effect::Null {
-                let mut named = clause
-                    .conditions
-                    .iter()
-                    .filter_map(|&(argument, _)| arguments.get(usize::from(argument)).copied());
-                named
-                    .find(|&term| self.facts.is_suspect(term))
-                    .into_iter()
-                    .for_each(|null| self.pass_evidence(inst, null, result));
-            }
-            match (clause.effect, clause.effect.truth(), &open[..]) {
-                (Effect::Fails, _, []) => return Err(Infeasible),
-                (Effect::Fails, _, &[(term, truth)]) => self.assume(term, !truth)?,
-                (Effect::Argument(number), _, []) => {
-                    result = arguments
-                        .get(usize::from(number))
-                        .copied()
-                        .unwrap_or(result)
-                }
-                (_, Some(truth), []) => self.assume(result, truth)?,
-                (_, Some(truth), &[condition]) => self.facts.imply(condition, (result, truth))?,
-                _ => {}
-            }
-        }
-        Ok(result)
     }
 
     fn object_at(arguments: &[Term], place: Place) -> Option<Term> {
@@ -323,63 +149,13 @@ impl<'a, 'p> Path<'a, 'p> {
         })
     }
 
-    fn load_at(&mut self, inst: Value, arguments: &[Term], place: Place) -> Option<Term> {
-        self.load_place(inst, Self::object_at(arguments, place)?, place.field)
-    }
-
     /// Whether the field at a callee's place may be null, with evidence.
     pub(super) fn is_suspect_at(&self, arguments: &[Term], place: Place) -> bool {
         let known = Self::object_at(arguments, place)
             .and_then(|object| self.facts.get(Key::Field(object, place.field)));
-        known.is_some_and(|term| self.facts.is_suspect(term))
-    }
-
-    fn apply_entry_fact(
-        &mut self,
-        inst: Value,
-        arguments: &[Term],
-        result: Term,
-        place: Place,
-        fact: FieldFact,
-    ) -> Feasible {
-        match fact {
-            FieldFact::Decides {
-                is_null,
-                result: outcome,
-            } => self
-                .load_at(inst, arguments, place)
-                .map_or(Ok(()), |field| {
-                    self.facts.imply((field, !is_null), (result, outcome))
-                }),
-            FieldFact::Required { always: true } => self
-                .load_at(inst, arguments, place)
-                .map_or(Ok(()), |field| self.assume(field, true)),
-            _ => Ok(()),
-        }
-    }
-
-    fn apply_exit_fact(&mut self, inst: Value, arguments: &[Term], place: Place, fact: FieldFact) {
-        let Some(object) = Self::object_at(arguments, place) else {
-            return;
-        };
-        let key = Key::Field(object, place.field);
-        match fact {
-            FieldFact::Ensured
-                if self
-                    .facts
-                    .get(key)
-                    .is_none_or(|known| self.truth(known) != Some(true)) =>
-            {
-                let value = self.object(Shape::Opaque, Origin::STATE);
-                self.facts.set(key, value);
-            }
-            FieldFact::Assigned(argument) => arguments
-                .get(usize::from(argument))
-                .into_iter()
-                .for_each(|&value| self.store(key, inst, object, value)),
-            FieldFact::Cleared => self.facts.forget(|_, other, _| other == key),
-            _ => {}
-        }
+        known.map_or(self.watched == Some(place.field), |term| {
+            self.facts.is_suspect(term)
+        })
     }
 
     pub(super) fn apply_postconditions(
@@ -428,5 +204,215 @@ impl<'a, 'p> Path<'a, 'p> {
             }
         }
         Ok(())
+    }
+}
+
+struct AtCall<'s, 'v, 'a, 'p> {
+    path: &'s mut Path<'a, 'p>,
+    view: &'s View<'v, 'p>,
+    inst: Value,
+    call: &'s Call<'v, 'p>,
+    arguments: &'s [Term],
+    is_wanted: bool,
+    /// The path's own model of a collection or a box has given the result.
+    is_answered: bool,
+}
+
+impl AtCall<'_, '_, '_, '_> {
+    /// An override might behave otherwise than the code in sight, but only strict mode goes by that.
+    fn believes(&self, certainty: Certainty) -> bool {
+        certainty == Certainty::Proven || !self.path.knowledge.settings.strict
+    }
+
+    /// What decides the result.
+    fn origin(&self) -> Origin {
+        let Self {
+            path,
+            call,
+            arguments,
+            ..
+        } = self;
+        let is_library = call.callee.method.is_some_and(|it| it.class.is_platform());
+        let is_static = call.callee.method.is_some_and(|it| it.is_static());
+        let of_all = path.origin_of(arguments.iter().copied());
+        let may_vary = || {
+            call.effects().contains(Traits::IMPURE) || call.contract.result == Nullness::Nullable
+        };
+        match arguments.split_first() {
+            // The clock, the file system and the like.
+            _ if is_library && is_static && may_vary() => Origin::INPUT,
+            _ if is_library => of_all,
+            Some((&receiver, rest)) if !is_static => {
+                path.origin_within(receiver) | path.origin_of(rest.iter().copied())
+            }
+            _ if call.summary.has(Traits::IMPURE) => of_all | Origin::STATE,
+            _ => of_all,
+        }
+    }
+}
+
+impl CallState for AtCall<'_, '_, '_, '_> {
+    type Value = Term;
+    type Location = (Term, FieldId);
+
+    fn argument(&self, number: usize) -> Option<Term> {
+        self.arguments.get(number).copied()
+    }
+
+    fn locate(&self, place: Place) -> Option<Self::Location> {
+        Some((Path::object_at(self.arguments, place)?, place.field))
+    }
+
+    fn read(&mut self, (object, field): Self::Location) -> Term {
+        self.path.load_place(self.inst, object, field)
+    }
+
+    fn write(
+        &mut self,
+        (object, field): Self::Location,
+        written: Written<Term>,
+        certainty: Certainty,
+    ) {
+        let key = Key::Field(object, field);
+        let is_object =
+            (self.path.facts.get(key)).is_some_and(|it| self.path.truth(it) == Some(true));
+        match written {
+            Written::Object if self.believes(certainty) && !is_object => {
+                let value = self.path.object(Shape::Opaque, Origin::STATE);
+                self.path.facts.set(key, value);
+            }
+            Written::Value(value) if self.believes(certainty) => {
+                self.path.store(key, self.inst, object, value)
+            }
+            Written::MaybeNull => self.path.facts.unset(key),
+            _ => {}
+        }
+    }
+
+    fn complete(&mut self, result: Term) {
+        let Self {
+            view,
+            inst,
+            call,
+            arguments,
+            ..
+        } = *self;
+        if self.is_answered
+            && !call
+                .callee
+                .collection
+                .is_some_and(|it| it.changes_contents())
+        {
+            return;
+        }
+        self.path.forget_written(arguments, Some(call));
+        let settings = self.path.knowledge.settings;
+        let may_differ =
+            settings.concurrent || (settings.strict && call.effects().contains(Traits::IMPURE));
+        if let Some(key) = Path::call_key(view, inst, call, arguments).filter(|_| !may_differ) {
+            self.path.facts.set(key, result);
+        }
+    }
+
+    fn known_result(&mut self) -> Feasible<Option<Term>> {
+        let Self {
+            view,
+            inst,
+            call,
+            arguments,
+            ..
+        } = *self;
+        let answer = match call.callee.collection {
+            Some(kind) => self.path.query_collection(inst, kind, arguments)?,
+            None => self.path.convert_box(view.cfg, inst, arguments),
+        };
+        self.is_answered = answer.is_some();
+        if answer.is_some() || view.cfg[inst].kind == Kind::Void {
+            return Ok(answer.or(Some(Term::ZERO)));
+        }
+        let declared = view.declared_result(inst, call);
+        if (call.is_exact || self.believes(Certainty::Likely)) && declared != Nullness::NonNull {
+            let mut facts = call.summary.fields().iter();
+            let returned = facts.find(|(_, fact)| *fact == FieldFact::Returned);
+            if let Some(location) = returned.and_then(|&(place, _)| self.locate(place)) {
+                let field = self.read(location);
+                (self.path).apply_declared(
+                    field,
+                    inst,
+                    declared,
+                    transfer::declared_source(view, inst, call),
+                );
+                return Ok(Some(field));
+            }
+            if let Some(argument) = call
+                .summary
+                .same_as
+                .filter(|_| declared != Nullness::RarelyNull)
+            {
+                return Ok(self.argument(argument.into()));
+            }
+        }
+        Ok(Path::call_key(view, inst, call, arguments).and_then(|key| self.path.facts.get(key)))
+    }
+
+    fn new_result(&mut self) -> Term {
+        let (cfg, origin) = (self.view.cfg, self.origin());
+        let result_type = cfg
+            .member(self.inst)
+            .map_or("", |it| descriptor::result(it.descriptor));
+        self.path.unknown(cfg[self.inst].kind, result_type, origin)
+    }
+
+    fn truth(&self, term: Term) -> Option<bool> {
+        self.path.truth(term)
+    }
+
+    fn assume(&mut self, term: Term, truth: bool, certainty: Certainty) -> Feasible {
+        if self.believes(certainty) {
+            self.path.assume(term, truth)?;
+        }
+        Ok(())
+    }
+
+    fn imply(
+        &mut self,
+        premise: (Term, bool),
+        consequence: (Term, bool),
+        certainty: Certainty,
+    ) -> Feasible {
+        if self.believes(certainty) {
+            self.path.facts.imply(premise, consequence)?;
+        }
+        Ok(())
+    }
+
+    fn is_suspect(&self, term: Term) -> bool {
+        self.path.facts.is_suspect(term)
+    }
+
+    fn suspect(&mut self, term: Term, source: Source) {
+        if source != Source::Inferred || self.is_wanted {
+            self.path.suspect(term, self.inst, source);
+        }
+    }
+
+    fn mark_rarely_null(&mut self, _: Term) {}
+
+    fn pass_evidence(&mut self, argument: Term, result: Term) {
+        if !self.is_suspect(argument) || self.path.facts.symbol(result).source.is_some() {
+            return;
+        }
+        let (from, origin) = (*self.path.facts.symbol(argument), self.origin());
+        self.path.facts.update(result, |symbol| {
+            (symbol.source, symbol.causes) = (from.source, from.causes)
+        });
+        self.path.record(self.inst, Happening::Returned(result));
+        if !self.call.has_clauses() {
+            self.path.decide_unseen(self.inst, origin, result);
+        }
+    }
+
+    fn drop_evidence(&mut self, term: Term) {
+        self.path.facts.update(term, |symbol| symbol.source = None);
     }
 }

@@ -1,8 +1,9 @@
 //! Sizes, keys and iteration of the JDK's collections along a path.
 
 use super::decisions::Origin;
-use super::facts::{Feasible, Key, Shape, Term};
-use super::path::{Path, Source};
+use super::facts::{Key, Shape, Term};
+use super::path::{Happening, Path};
+use crate::analyses::nullness::infer::transfer::{Feasible, Source};
 use crate::ir::Value;
 use crate::link::CollectionCall;
 
@@ -42,13 +43,21 @@ impl Path<'_, '_> {
             }
         });
         let (origin, size) = (self.origin_of([collection]), Key::Size(collection));
+        if kind.gives_element() && !has_keys {
+            let of_key = key.and_then(|key| self.facts.get(Key::Element(collection, key)));
+            let held = self.facts.get(Key::Held(collection));
+            if let Some(element) = of_key
+                .or(held.filter(|_| !matches!(kind, CollectionCall::Get | CollectionCall::Remove)))
+            {
+                return Ok(Some(element));
+            }
+        }
         let has_entry = match (kind, key.as_ref()) {
             (CollectionCall::Size, _) => return Ok(Some(self.count(size, origin))),
             (CollectionCall::IsEmpty, _) => {
-                let (size, is_empty) = (
-                    self.count(size, origin),
-                    self.unknown(crate::ir::Kind::Int, "Z", origin),
-                );
+                let (size, depth) = (self.count(size, origin), self.depth());
+                let is_empty = (self.facts)
+                    .remember(Key::IsZero(size), |facts| facts.fresh(0, 1, origin, depth));
                 self.facts.imply((is_empty, true), (size, false))?;
                 self.facts.imply((is_empty, false), (size, true))?;
                 return Ok(Some(is_empty));
@@ -94,6 +103,7 @@ impl Path<'_, '_> {
     /// What holds after a call that changes a collection or advances an iterator.
     pub(super) fn update_collection(
         &mut self,
+        inst: Value,
         kind: CollectionCall,
         arguments: &[Term],
         result: Term,
@@ -102,8 +112,24 @@ impl Path<'_, '_> {
             return;
         };
         let (collection, has_keys) = self.collection_of(receiver);
+        if kind.stores_last_argument()
+            && let [_, keys @ .., stored] = arguments
+            && self.facts.is_suspect(*stored)
+        {
+            let key = match (kind, keys) {
+                (CollectionCall::Put, &[key]) => Key::Element(collection, key),
+                _ => Key::Held(collection),
+            };
+            self.facts.set(key, *stored);
+            self.carry(*stored);
+            self.record(inst, Happening::Stored(*stored));
+        }
         match (kind, arguments.get(1)) {
             (CollectionCall::CreateEmpty, _) => self.facts.set(Key::Size(collection), Term::ZERO),
+            (CollectionCall::Clear, _) => {
+                self.facts.forget(|_, key, _| matches!(key, Key::Contains(it, _) | Key::Element(it, _) | Key::Held(it) if it == collection));
+                self.facts.set(Key::Size(collection), Term::ZERO);
+            }
             (CollectionCall::Put | CollectionCall::Add, Some(&key)) => {
                 let size = self
                     .facts

@@ -44,12 +44,16 @@ pub(super) enum Fork {
     Open(Origin),
     /// The other edges only lead to a `throw`.
     Guard(Origin),
+    /// A call throws what it does not declare, and the handler names a particular class.
+    Undeclared,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum DecisionKind {
     Branch,
     LoopExit,
+    Exception,
+    UndeclaredException,
     /// Finding that some other reference is not null.
     Presence,
     /// Getting past a test that would have thrown.
@@ -106,13 +110,12 @@ impl Path<'_, '_> {
             // That another reference is not null says little about this one.
             Fork::Guard(_) if self.facts.symbol(terms[0]).is_reference => return,
             Fork::Guard(origin) => (DecisionKind::Guard, origin),
-            Fork::Open(origin) if !edge.is_exceptional() && self.current().body.ends_loop(edge) => {
+            Fork::Undeclared => (DecisionKind::UndeclaredException, Origin::INPUT_STATE),
+            Fork::Open(origin) if edge.is_exceptional() => (DecisionKind::Exception, origin),
+            Fork::Open(origin) if self.current().body.ends_loop(edge) => {
                 (DecisionKind::LoopExit, origin)
             }
-            Fork::Open(origin)
-                if !edge.is_exceptional()
-                    && matches!(terms, &[only] if self.facts.symbol(only).is_reference && self.truth(only) == Some(true)) =>
-            {
+            Fork::Open(origin) if matches!(terms, &[only] if self.facts.symbol(only).is_reference && self.truth(only) == Some(true)) => {
                 (DecisionKind::Presence, origin)
             }
             Fork::Open(origin) => (DecisionKind::Branch, origin),

@@ -1,10 +1,11 @@
 //! Where a path can go more than one way: branches, switches and exceptions.
 
 use super::decisions::{Fork, Origin};
-use super::facts::{Facts, Feasible, Infeasible, Key, Shape, Term, UNBOUNDED};
-use super::path::{Path, Source};
+use super::facts::{Facts, Key, Shape, Term, UNBOUNDED};
+use super::path::Path;
 use super::{Ending, Goal, Move, Search};
 use crate::analyses::nullness::infer::Traits;
+use crate::analyses::nullness::infer::transfer::{Feasible, Infeasible, Source};
 use crate::analyses::nullness::infer::view::{Call, View};
 use crate::classfile::access;
 use crate::ir::{Arithmetic, BlockId, Cfg, Comparison, Edge, EdgeKind, Kind, Op, Tags, Value};
@@ -46,14 +47,15 @@ impl<'p, G: Goal<'p>> Search<'_, '_, 'p, G> {
                 .filter(|other| other.to == edge.to)
                 .count()
                 == 2;
-            if !repeats_target
-                && self.path.would_take(view, inst, edge)
-                && self
-                    .path
-                    .facts
-                    .allows(|facts| assume_edge(facts, cfg, inst, &terms, edge))
+            if repeats_target
+                || !(self.path.facts).allows(|facts| assume_edge(facts, cfg, inst, &terms, edge))
             {
+                continue;
+            }
+            if self.path.would_take(view, inst, edge) {
                 open.push(*edge);
+            } else {
+                self.ending = self.ending.max(Ending::Pruned);
             }
         }
         self.spend(open.len())?;
@@ -66,16 +68,16 @@ impl<'p, G: Goal<'p>> Search<'_, '_, 'p, G> {
                 })
             };
             if self.is_wanted(edge) {
-                let fork = match open.iter().any(|other| other.to != edge.to) {
-                    false => Fork::Forced,
-                    true if has_alternative() => Fork::Open(origin),
-                    true => Fork::Guard(origin),
+                let fork = if open.iter().all(|other| other.to == edge.to) {
+                    Fork::Forced
+                } else if has_alternative() {
+                    Fork::Open(origin)
+                } else {
+                    Fork::Guard(origin)
                 };
-                let next = Move::Take(*edge, fork);
-                chosen
-                    .replace(next)
-                    .into_iter()
-                    .for_each(|earlier| self.postpone(earlier));
+                if let Some(earlier) = chosen.replace(Move::Take(*edge, fork)) {
+                    self.postpone(earlier);
+                }
             }
         }
         chosen.ok_or(Infeasible)
@@ -129,19 +131,32 @@ impl<'p, G: Goal<'p>> Search<'_, '_, 'p, G> {
                     };
                     let is_general =
                         matches!(caught, "java/lang/Throwable" | "java/lang/Exception");
+                    let has_fixed_arguments = || {
+                        call.callee.method.is_some_and(|it| it.class.is_platform())
+                            && self.path.origin_of(self.path.arguments(inst)) == Origin::FIXED
+                    };
                     match view.links.can_throw(cfg, inst, call, caught) {
                         Throwing::Declared if is_general || is_environmental(caught) => {
                             Origin::INPUT
                         }
                         Throwing::Declared => self.path.origin_of(self.path.arguments(inst)),
                         Throwing::Unknown => Origin::STATE,
-                        Throwing::Unchecked if !is_a(caught, "java/lang/Error") => {
-                            Origin::INPUT_STATE
+                        Throwing::Unchecked
+                            if !is_a("java/lang/RuntimeException", caught)
+                                || has_fixed_arguments() =>
+                        {
+                            self.postpone(Move::Take(*edge, Fork::Undeclared));
+                            continue;
                         }
-                        Throwing::Unchecked | Throwing::Never => continue,
+                        Throwing::Unchecked => Origin::INPUT_STATE,
+                        Throwing::Never => continue,
                     }
                 }
-                _ => continue,
+                // The JVM's own exceptions are not followed, so the handler has not been ruled out.
+                _ => {
+                    self.ending = self.ending.max(Ending::Pruned);
+                    continue;
+                }
             };
             if self.is_wanted(edge) {
                 self.postpone(Move::Take(*edge, Fork::Open(origin)));
@@ -180,15 +195,17 @@ impl<'p, G: Goal<'p>> Search<'_, '_, 'p, G> {
     }
 
     fn count_visit(&mut self, cfg: &Cfg, block: BlockId) -> Feasible {
-        let most = match cfg.predecessors(block).any(Edge::goes_back) {
-            true => MOST_LOOP_VISITS,
-            false if self.path.knowledge.settings.strict => MOST_STRICT_VISITS,
-            false => MOST_VISITS,
+        let most = if cfg.predecessors(block).any(Edge::goes_back) {
+            MOST_LOOP_VISITS
+        } else if self.path.knowledge.settings.strict {
+            MOST_STRICT_VISITS
+        } else {
+            MOST_VISITS
         };
         let state = self.state_key(block);
         let visits = self.visits.entry(state).or_default();
         if *visits >= most {
-            self.ending = Ending::Pruned;
+            self.ending = self.ending.max(Ending::Pruned);
             return Err(Infeasible);
         }
         *visits += 1;
@@ -200,6 +217,7 @@ impl<'p, G: Goal<'p>> Search<'_, '_, 'p, G> {
         let (path, frame) = (&self.path, self.path.current());
         let mut hasher = foldhash::fast::FixedState::default().build_hasher();
         (frame.context, block, &self.mark).hash(&mut hasher);
+        // Each item ends in a mark, since this hasher cannot tell a last zero from nothing.
         let mut insts = frame.body.cfg.block_insts(block);
         let first = insts.next().unwrap_or(Value::from_index(0));
         let last = insts.next_back().unwrap_or(first);
@@ -215,9 +233,9 @@ impl<'p, G: Goal<'p>> Search<'_, '_, 'p, G> {
             let is_assigned = register < first || matches!(inst.op, Op::Phi { .. });
             match inst.kind {
                 Kind::Reference if is_assigned && path.facts.is_suspect(term) => {
-                    register.hash(&mut hasher)
+                    (register, 1_u8).hash(&mut hasher)
                 }
-                Kind::Int if is_assigned => path.truth(term).hash(&mut hasher),
+                Kind::Int if is_assigned => (path.truth(term), 2_u8).hash(&mut hasher),
                 _ => {}
             }
         }
@@ -227,7 +245,7 @@ impl<'p, G: Goal<'p>> Search<'_, '_, 'p, G> {
             .filter(|&(_, term)| path.facts.is_suspect(term))
         {
             if let Key::Field(_, field) = key {
-                field.hash(&mut hasher);
+                (field, 3_u8).hash(&mut hasher);
             }
         }
         hasher.finish()

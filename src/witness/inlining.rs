@@ -2,14 +2,16 @@
 
 use super::calls::Arguments;
 use super::decisions::Origin;
-use super::facts::{Feasible, Infeasible, Key, Shape, Term};
-use super::path::{Happening, Path, Source};
+use super::facts::{Key, Shape, Term};
+use super::path::{Happening, Path};
 use super::{Goal, Move, Search};
+use crate::analyses::nullness::infer::transfer::{Feasible, Infeasible, Source};
 use crate::analyses::nullness::infer::view::{Call, View};
 use crate::analyses::nullness::infer::{FieldFact, Node, Returns, Traits};
 use crate::contracts::Nullness;
 use crate::input::Role;
 use crate::ir::{BlockId, Kind, Op, Value};
+use crate::link::Use;
 use crate::program::Method;
 use std::sync::Arc;
 
@@ -17,6 +19,9 @@ const DEEPEST_CALL: u8 = 6;
 /// Sizes in bytes of code: the most that is entered at all, and what is entered without a reason.
 const LARGEST_CALLEE: usize = 1_500;
 const LARGEST_ACCESSOR: usize = 24;
+const LARGEST_PREDICATE: usize = 48;
+/// The most that is entered to see how a new object is filled.
+const LARGEST_BUILDER: usize = 200;
 
 pub(super) struct Entry<'p> {
     call: Value,
@@ -80,10 +85,9 @@ impl<'p, G: Goal<'p>> Search<'_, '_, 'p, G> {
                 callee,
                 arguments: arguments.clone(),
             };
-            chosen
-                .replace(entry)
-                .into_iter()
-                .for_each(|other| self.postpone(Move::Enter(other)));
+            if let Some(other) = chosen.replace(entry) {
+                self.postpone(Move::Enter(other));
+            }
         }
         Ok(chosen)
     }
@@ -125,7 +129,12 @@ impl<'p, G: Goal<'p>> Search<'_, '_, 'p, G> {
             let can_matter = view.cfg[inst].kind == Kind::Int
                 || !summary.writes.is_empty()
                 || callee.is_constructor();
+            // A constant that an overridable method returns is there to be overridden.
+            let is_hook = !call.is_exact
+                && view.knowledge.graph.uses(callee).is_empty()
+                && callee.parameters().next().is_none();
             can_matter
+                && !is_hook
                 && !is_modelled
                 && !summary.has(Traits::RUNS_UNKNOWN_CODE)
                 && callee
@@ -140,8 +149,39 @@ impl<'p, G: Goal<'p>> Search<'_, '_, 'p, G> {
             })
         };
         let is_recursive = || !summary.null_sources.is_empty() && self.path.depth() > 0;
-        (is_result_wanted && (is_nullable || passes_null_on() || is_recursive()))
-            || (!is_declared && (changes_nulls || is_accessor()))
+        let fills_new_object = || {
+            self.goal.follows_new_objects()
+                && (summary.has(Traits::RETURNS_NEW)
+                    || arguments.iter().any(|&it| self.path.is_untouched(it)))
+                && callee
+                    .code()
+                    .is_some_and(|code| code.bytes.len() <= LARGEST_BUILDER)
+        };
+        if summary.returns == Returns::Never && !call.is_exact {
+            return false;
+        }
+        // A summary relates a predicate to one field at a time.
+        let relates_fields = || {
+            let reads = view
+                .knowledge
+                .graph
+                .uses(callee)
+                .iter()
+                .filter(|it| matches!(it, Use::Read(_)));
+            callee.descriptor() == "()Z"
+                && !summary.has(Traits::IMPURE)
+                && reads.count() > 1
+                && callee
+                    .code()
+                    .is_some_and(|code| code.bytes.len() <= LARGEST_PREDICATE)
+        };
+        fills_new_object()
+            || (is_result_wanted
+                && (is_nullable
+                    || summary.has(Traits::ASKS_ARGUMENT)
+                    || passes_null_on()
+                    || is_recursive()))
+            || (!is_declared && (changes_nulls || is_accessor() || relates_fields()))
             || (self.path.hands_over_null(call, &arguments)
                 && (!is_declared
                     || view.cfg[inst].kind != Kind::Reference
@@ -275,6 +315,7 @@ impl<'p, G: Goal<'p>> Search<'_, '_, 'p, G> {
             result,
         )?;
         path.assign(call, result);
+        self.tell_of_return(call);
         let block = body.cfg.block_of(call);
         Ok(Move::Run(
             block,
@@ -299,14 +340,27 @@ impl<'p> Path<'_, 'p> {
                 .iter()
                 .filter(|&argument| is_boolean || summary.null_sources.contains(argument)),
         );
-        let may_mend = |(key, term): (Key, Term)| matches!(key, Key::Field(_, field) if self.facts.is_suspect(term) && summary.writes.names(field));
+        let callee = self.knowledge.sole_body(call);
+        let is_read = |field| callee.is_some_and(|it| self.knowledge.graph.reads(it, field));
+        let may_touch = |(key, term): (Key, Term)| match key {
+            _ if !self.facts.is_suspect(term) => false,
+            Key::Field(object, field) => {
+                summary.writes.names(field)
+                    || ((object == Term::ZERO || arguments.contains(&object)) && is_read(field))
+            }
+            Key::Element(container, _) | Key::Held(container) => arguments.contains(&container),
+            _ => false,
+        };
         inspected
             .filter_map(|argument| arguments.get(argument))
             .any(|&term| self.facts.is_suspect(term))
             || summary.fields().iter().any(|&(place, fact)| {
                 matches!(fact, FieldFact::Required { .. }) && self.is_suspect_at(arguments, place)
             })
-            || self.facts.cells().any(may_mend)
+            || self.facts.cells().any(may_touch)
+            || self
+                .watched
+                .is_some_and(|field| summary.writes.names(field) || is_read(field))
     }
 
     /// Whether the receiver's type tests so far leave room for an implementation.

@@ -5,8 +5,9 @@
 
 use super::decisions::Origin;
 use super::facts::{Facts, Key, Shape, Symbol, Term};
-use super::path::{Happening, Path, Source};
-use super::values::digest;
+use super::path::{Happening, Path};
+use super::values::{digest, method_digest};
+use crate::analyses::nullness::infer::transfer::Source;
 use crate::analyses::nullness::infer::view::{Call, View};
 use crate::analyses::nullness::infer::{FieldFact, Node, Place, Traits};
 use crate::classfile::access;
@@ -81,12 +82,12 @@ impl<'p> Path<'_, 'p> {
         inst: Value,
         object: Term,
         field: crate::program::FieldId,
-    ) -> Option<Term> {
+    ) -> Term {
         let info = self.knowledge.graph.field(field);
         let declared = Some(info.contract.nullness)
             .filter(|&nullness| nullness != Nullness::Parametric)
             .unwrap_or_default();
-        Some(self.load(Key::Field(object, field), info, inst, object, declared))
+        self.load(Key::Field(object, field), info, inst, object, declared)
     }
 
     /// Whether a value has evidence of null, or holds one within so many fields.
@@ -120,7 +121,15 @@ impl<'p> Path<'_, 'p> {
             .knowledge
             .initial_object(info)
             .filter(|_| !info.is_initialized_by(self.cfg().method));
+        let is_default = self.is_untouched(object) && !self.facts.has_met(key);
         let term = match (info.field, initial) {
+            (Some(field), _) if is_default && !field.class.is_platform() => {
+                match Kind::of(field.descriptor()) {
+                    Kind::Reference => self.null(inst, Source::Default),
+                    Kind::Int | Kind::Long => Term::ZERO,
+                    kind => self.unknown(kind, "", Origin::FIXED),
+                }
+            }
             (Some(field), _) if field.has(access::ENUM) => {
                 self.object(Shape::Singleton(field.id()), Origin::FIXED)
             }
@@ -143,11 +152,49 @@ impl<'p> Path<'_, 'p> {
                     self.suspect(term, inst, Source::NeverAssigned);
                 }
                 self.apply_declared(term, inst, declared, Source::Declared);
+                if field.is_some_and(|it| Some(it.id()) == self.watched) {
+                    self.suspect(term, inst, Source::Elsewhere);
+                }
                 term
             }
         };
         self.facts.set(key, term);
         term
+    }
+
+    pub(super) fn is_untouched(&self, object: Term) -> bool {
+        matches!(self.facts.symbol(object).shape, Shape::Instance(_))
+            && self.facts.get(Key::Untouched(object)).is_some()
+    }
+
+    /// From now on, code that the path does not see can assign the fields of the object.
+    pub(super) fn let_escape(&mut self, object: Term) {
+        if self.is_untouched(object) {
+            self.facts.unset(Key::Untouched(object));
+        }
+    }
+
+    /// What a call that is not entered may assign has no default value any more.
+    fn touch_arguments(&mut self, arguments: &[Term], call: Option<&Call>, effects: Traits) {
+        let is_constructor = call
+            .and_then(|it| it.callee.method)
+            .is_some_and(|it| it.is_constructor() && !it.class.is_platform());
+        for (position, &object) in arguments.iter().enumerate() {
+            match call.map(|it| &it.summary.writes) {
+                _ if !self.is_untouched(object)
+                    || !(is_constructor || effects.contains(Traits::IMPURE)) => {}
+                Some(FieldSet::Some(fields))
+                    if position == 0
+                        && !is_constructor
+                        && !effects.contains(Traits::RUNS_UNKNOWN_CODE) =>
+                {
+                    for &field in fields.iter() {
+                        self.facts.unset(Key::Field(object, field));
+                    }
+                }
+                _ => self.let_escape(object),
+            }
+        }
     }
 
     pub(super) fn write_field(
@@ -180,6 +227,7 @@ impl<'p> Path<'_, 'p> {
             _ => false,
         });
         self.facts.set(key, value);
+        self.let_escape(value);
         if self.facts.is_suspect(value) {
             self.carry(value);
             self.record(inst, Happening::Stored(value));
@@ -209,8 +257,17 @@ impl<'p> Path<'_, 'p> {
 
     pub(super) fn store_element(&mut self, array: Term, index: Term, value: Term) {
         let is_strict = self.knowledge.settings.strict;
-        self.facts.forget(|facts, key, known| matches!(key, Key::Element(other, _) if is_strict || (other == array && is_null_like(facts, known))));
+        self.facts.forget(|facts, key, known| match key {
+            Key::Element(_, other)
+                if other != index && other.is_constant() && index.is_constant() =>
+            {
+                false
+            }
+            Key::Element(other, _) => is_strict || (other == array && is_null_like(facts, known)),
+            _ => false,
+        });
         self.facts.set(Key::Element(array, index), value);
+        self.let_escape(value);
         self.carry(value);
     }
 
@@ -218,6 +275,7 @@ impl<'p> Path<'_, 'p> {
     pub(super) fn forget_written(&mut self, arguments: &[Term], call: Option<&Call<'_, 'p>>) {
         let effects = call.map_or(Traits::EFFECTS, Call::effects);
         let method = call.and_then(|call| call.callee.method);
+        self.touch_arguments(arguments, call, effects);
         if !effects.contains(Traits::IMPURE)
             && !method.is_some_and(|method| method.is_constructor())
         {
@@ -255,7 +313,9 @@ impl<'p> Path<'_, 'p> {
                     (false, false) => (is_strict || writes.names(field)) && !is_settled(),
                 }
             }
-            Key::Element(object, _) | Key::Named(object, _) if object != Term::ZERO => {
+            Key::Element(object, _) | Key::Held(object) | Key::Named(object, _)
+                if object != Term::ZERO =>
+            {
                 is_strict
                     || (is_null_like(facts, known) && (!is_library || arguments.contains(&object)))
             }
@@ -293,7 +353,7 @@ impl<'p> Path<'_, 'p> {
             .steps
             .iter()
             .try_fold(start, |object, &step| match step {
-                Step::Field(field) => self.load_place(inst, object, field),
+                Step::Field(field) => Some(self.load_place(inst, object, field)),
                 Step::Getter(getter) => {
                     let graph = self.knowledge.graph;
                     let summary = self.knowledge.summary(Node::Method(getter));
@@ -302,14 +362,17 @@ impl<'p> Path<'_, 'p> {
                         .iter()
                         .find(|(_, fact)| *fact == FieldFact::Returned)
                     {
-                        return self.load_place(
+                        return Some(self.load_place(
                             inst,
                             argument.map_or(Term::ZERO, |_| object),
                             field,
-                        );
+                        ));
                     }
                     let method = graph.program.method(getter);
-                    let key = Key::Call(digest(method.name()), [object, Term::ZERO, Term::ZERO]);
+                    let key = Key::Call(
+                        method_digest("", method.name(), method.descriptor()),
+                        [object, Term::ZERO, Term::ZERO],
+                    );
                     Some(self.facts.get(key).unwrap_or_else(|| {
                         let term =
                             self.unknown(method.result_kind(), "", self.origin_within(object));

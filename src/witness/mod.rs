@@ -16,9 +16,10 @@ mod path;
 mod trace;
 mod values;
 
+pub use crate::analyses::nullness::infer::transfer::{Feasible, Infeasible};
 pub use decisions::{Decision, DecisionKind, Origin};
-pub use facts::{Feasible, Infeasible, Term};
-pub use path::{Path, Source};
+pub use facts::Term;
+pub use path::Path;
 pub use trace::{Evidence, TraceStep, display_name};
 
 use crate::analyses::nullness::infer::Knowledge;
@@ -80,6 +81,14 @@ pub trait Goal<'p> {
         false
     }
 
+    /// Whether the search should go into the code that makes new objects and fills them.
+    fn follows_new_objects(&self) -> bool {
+        false
+    }
+
+    /// After a call has returned, when its register has its term.
+    fn after_call(&mut self, _path: &mut Path<'_, 'p>, _call: Value) {}
+
     /// Before an instruction runs, and before any exception that it throws. The registers of
     /// earlier instructions have their terms.
     fn at_inst(
@@ -106,16 +115,16 @@ pub trait Goal<'p> {
     }
 }
 
-/// How a search ended.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+/// How a search ended, from the most thorough way.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Ending {
-    /// The goal said so.
-    Finished,
     /// Every path was followed to its end.
     Complete,
-    /// Paths that looked like earlier ones were left out.
+    /// Paths were left out that looked like earlier ones, or that nothing suggests are taken.
     Pruned,
     OutOfBudget,
+    /// The goal said so.
+    Finished,
 }
 
 /// Searches the paths of one method for a goal.
@@ -251,12 +260,17 @@ impl<'p, G: Goal<'p>> Search<'_, '_, 'p, G> {
                 (Op::Throw, _) => return Err(Infeasible),
                 (Op::Invoke(..), Some(call)) => match self.plan_entry(&view, inst, &call)? {
                     Some(entry) => return Ok(Move::Enter(entry)),
-                    None => self.path.apply_call(&view, inst, &call)?,
+                    None => {
+                        let is_wanted = self.path.depth() > 0 || self.goal.wants_result(inst);
+                        self.path.apply_call(&view, inst, &call, is_wanted)?;
+                        self.tell_of_return(inst);
+                    }
                 },
                 (_, call) => {
                     self.path.execute(&view, inst)?;
-                    call.into_iter()
-                        .for_each(|call| self.postpone_lambda_body(&view, inst, &call));
+                    if let Some(call) = call {
+                        self.postpone_lambda_body(&view, inst, &call);
+                    }
                 }
             }
         }
@@ -264,6 +278,12 @@ impl<'p, G: Goal<'p>> Search<'_, '_, 'p, G> {
             .last()
             .map(|&edge| Move::Take(edge, Fork::Forced))
             .ok_or(Infeasible)
+    }
+
+    fn tell_of_return(&mut self, call: Value) {
+        if self.path.depth() == 0 {
+            self.goal.after_call(&mut self.path, call);
+        }
     }
 
     /// Shows the goal each null that would enter a slot, and goes on with what can succeed.

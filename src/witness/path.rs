@@ -1,10 +1,13 @@
 //! One path in progress: its frames, registers, decisions and the events along it.
 
 use super::decisions::{Decision, Origin};
-use super::facts::{Checkpoint, Facts, Feasible, Shape, Term, UNBOUNDED};
+use super::facts::{Checkpoint, Facts, Shape, Term, UNBOUNDED};
 use crate::analyses::nullness::infer::Knowledge;
+use crate::analyses::nullness::infer::transfer::{Feasible, Source};
+use crate::analyses::nullness::infer::view::View;
 use crate::ir::{Cfg, EdgeKind, Kind, Value};
 use crate::link::Body;
+use crate::program::FieldId;
 use std::sync::Arc;
 
 pub(super) struct Frame<'p> {
@@ -19,26 +22,6 @@ pub(super) struct Frame<'p> {
     pub context: u64,
 }
 
-/// Why a value is believed to be null on some runs.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Source {
-    Constant,
-    /// The method tests it, and goes on when it is null.
-    Test,
-    DeclaredParameter,
-    /// A call, a field or an array element that is declared nullable.
-    Declared,
-    /// A JDK method that returns null in ordinary use.
-    Documented,
-    /// Its type is a variable that may stand for a nullable type.
-    Parametric,
-    /// A lookup of a key known to be absent, or in a collection known to be empty.
-    Absent,
-    NeverAssigned,
-    /// In strict mode: nothing shows that it is not null.
-    Unproven,
-}
-
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Happening {
     Source(Source),
@@ -46,6 +29,8 @@ pub enum Happening {
     Took(EdgeKind),
     Returned(Term),
     Stored(Term),
+    /// A call of the searched method that was not entered.
+    Passed,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -74,6 +59,8 @@ pub struct Path<'a, 'p> {
     pub(super) decisions: Vec<Decision>,
     /// The innermost decision on which reaching the current point depends.
     pub(super) controlling: Option<u32>,
+    /// A field that is suspected wherever the path first reads it.
+    pub watched: Option<FieldId>,
 }
 
 impl<'a, 'p> Path<'a, 'p> {
@@ -97,6 +84,7 @@ impl<'a, 'p> Path<'a, 'p> {
             events: Vec::with_capacity(32),
             decisions: Vec::new(),
             controlling: None,
+            watched: None,
         }
     }
 
@@ -136,6 +124,12 @@ impl<'a, 'p> Path<'a, 'p> {
 
     pub fn cfg(&self) -> &Cfg<'p> {
         &self.current().body.cfg
+    }
+
+    /// The method that the path is in, with what is known of all that it uses.
+    pub fn view(&self) -> View<'_, 'p> {
+        let body = &self.current().body;
+        View::new(self.knowledge, &body.cfg, &body.sites)
     }
 
     /// How many calls deep the path is.
@@ -259,7 +253,7 @@ impl<'a, 'p> Path<'a, 'p> {
     }
 
     /// Records evidence that a value is null, unless it has some or cannot be.
-    pub(super) fn suspect(&mut self, term: Term, inst: Value, source: Source) {
+    pub fn suspect(&mut self, term: Term, inst: Value, source: Source) {
         let symbol = self.facts.symbol(term);
         if symbol.source.is_none() && symbol.low == 0 {
             let (event, causes) = (

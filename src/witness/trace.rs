@@ -2,10 +2,10 @@
 
 use super::decisions::{Decision, DecisionKind, LATE_CAUSES};
 use super::facts::{Key, Term};
-use super::path::{Event, Happening, Path, Source};
-use crate::analyses::nullness::infer::view::{Call, View};
+use super::path::{Event, Happening, Path};
+use crate::analyses::nullness::infer::transfer::Source;
 use crate::ir::{Cfg, Comparison, EdgeKind, Kind, Op, Value};
-use crate::program::{Method, MethodId};
+use crate::program::{FieldId, Method, MethodId};
 
 /// The most branches that a trace spells out.
 const MOST_BRANCHES: usize = 8;
@@ -22,7 +22,9 @@ pub struct Evidence<'p> {
     pub method: Method<'p>,
     pub inst: Value,
     /// A field that holds it.
-    pub field_name: Option<&'p str>,
+    pub field: Option<FieldId>,
+    /// How many events the path had had when it arose.
+    pub position: u32,
     /// A callee stored it in a field.
     pub is_left_in_field: bool,
     /// How many calls deep the source lies.
@@ -35,8 +37,6 @@ pub struct Evidence<'p> {
     pub to_arrive: Vec<Decision>,
     /// Choices that both need.
     pub in_common: Vec<Decision>,
-    /// It is a value that the method has found to be null, or the null that it puts in its place.
-    pub follows_test: bool,
 }
 
 impl<'p> Path<'_, 'p> {
@@ -68,7 +68,7 @@ impl<'p> Path<'_, 'p> {
             & symbol.causes
             & !LATE_CAUSES;
         let guards = of(&|it| it.kind == DecisionKind::Guard && it.event > born && it.frame == 0);
-        let last_before = self.decisions.iter().rfind(|it| it.event <= born);
+        let earlier_guards = of(&|it| it.kind == DecisionKind::Guard && it.event <= born);
         Some(Evidence {
             source,
             method: frame.body.cfg.method,
@@ -76,43 +76,30 @@ impl<'p> Path<'_, 'p> {
             depth: frame.depth,
             root_inst: outermost.map_or(event.inst, |(_, call)| call),
             is_left_in_field: self.events.iter().any(stores_it),
-            field_name: self.field_holding(term),
-            follows_test: source == Source::Test
-                || last_before
-                    .is_some_and(|it| it.kind == DecisionKind::Implied && it.event + 1 == born),
+            field: self.field_holding(term),
+            position: born,
             to_arise: self.decisions_in(symbol.causes & !enclosing),
             to_arrive: self.decisions_in((controlling | guards) & !symbol.causes),
-            in_common: self.decisions_in(enclosing),
+            in_common: self.decisions_in(enclosing | earlier_guards),
         })
     }
 
-    fn field_holding(&self, term: Term) -> Option<&'p str> {
+    fn field_holding(&self, term: Term) -> Option<FieldId> {
         self.facts.cells().find_map(|(key, held)| match key {
-            Key::Field(_, field) if held == term => {
-                Some(self.knowledge.graph.program.field(field).name())
-            }
+            Key::Field(_, field) if held == term => Some(field),
             _ => None,
         })
     }
 
-    /// Whether the searched method has made this call on the path, and the search cannot tell what
-    /// its result says about the arguments.
-    pub fn is_opaque_answer(&self, call: Value) -> bool {
-        let root = &self.frames[0].body;
-        let is_understood = |call: Call| {
-            call.callee.collection.is_some()
-                || call.has_clauses()
-                || !call.summary.fields().is_empty()
-        };
-        let was_entered = self
-            .frames
+    /// The calls of the searched method that the path has passed without entering them, each with
+    /// how many events there had been by then.
+    pub fn calls_passed(&self) -> impl Iterator<Item = (Value, u32)> {
+        let calls = self
+            .events
             .iter()
-            .any(|frame| frame.caller == Some((0, call)));
-        self.root_term(call) != Term::ZERO
-            && !was_entered
-            && !View::new(self.knowledge, &root.cfg, &root.sites)
-                .call(call)
-                .is_some_and(is_understood)
+            .zip(0..)
+            .filter(|(it, _)| it.happening == Happening::Passed);
+        calls.map(|(event, position)| (event.inst, position))
     }
 
     /// Each method that the path is in, from the innermost, with the instruction that it is at.
@@ -213,6 +200,7 @@ impl<'p> Path<'_, 'p> {
                         })
                 }
                 Happening::Returned(other) | Happening::Stored(other) => is_about_it(other),
+                Happening::Passed => false,
             };
             steps.extend(event.filter(is_shown).and_then(|event| self.step_of(event)));
         }
@@ -234,6 +222,7 @@ impl<'p> Path<'_, 'p> {
         let message = match event.happening {
             Happening::Source(source) => source_text(cfg, inst, source),
             Happening::Took(_) if cfg.is_generated_at(inst) => return None,
+            Happening::Passed => return None,
             Happening::Took(edge) => edge_text(cfg, inst, edge),
             Happening::Returned(_) if matches!(cfg[inst].op, Op::Return(_)) => {
                 "null is returned here".into()
@@ -243,7 +232,7 @@ impl<'p> Path<'_, 'p> {
                 cfg.describe(inst, cfg[inst].offset)
             ),
             Happening::Stored(_) if matches!(cfg[inst].op, Op::Invoke(..)) => {
-                format!("`{}()` stores the null in a field", cfg.member(inst)?.name)
+                format!("`{}()` stores the null", cfg.member(inst)?.name)
             }
             Happening::Stored(_) => format!("null is stored in `{}`", cfg.member(inst)?.name),
         };
@@ -299,10 +288,13 @@ fn source_text(cfg: &Cfg, inst: Value, source: Source) -> String {
         },
         Source::Declared if is_call => format!("the result of {it} is declared nullable"),
         Source::DeclaredParameter | Source::Declared => format!("{it} is declared nullable"),
-        Source::Documented => format!("{it} can return null"),
+        Source::Documented | Source::Inferred => format!("{it} can return null"),
         Source::Parametric => format!("the type of {it} is a variable whose bound admits null"),
         Source::Absent => format!("{it} finds nothing, and returns null"),
         Source::NeverAssigned => format!("{it} is private, and nothing assigns it"),
+        Source::Default => format!("{it} is read from a new object, and has not been assigned"),
+        Source::Elsewhere if is_call => format!("{it} gives null on this path"),
+        Source::Elsewhere => format!("{it} is null on this path"),
         Source::Unproven => format!("nothing shows that {it} is not null"),
     }
 }

@@ -1,17 +1,23 @@
 //! The symbolic meaning of the instructions that neither call nor jump.
 
 use super::decisions::Origin;
-use super::facts::{Feasible, Key, Shape, Term};
-use super::path::{Path, Source};
+use super::facts::{Key, Shape, Term};
+use super::path::Path;
+use crate::analyses::nullness::infer::transfer::{Feasible, Source};
 use crate::analyses::nullness::infer::view::View;
-use crate::classfile::Constant;
+use crate::classfile::{Constant, access};
 use crate::contracts::Nullness;
-use crate::ir::{Arithmetic, Kind, Op, Value};
+use crate::ir::{Arithmetic, Boxing, Cfg, Kind, Op, Value};
 use std::hash::{BuildHasher, Hash};
 use std::sync::Arc;
 
 pub(super) fn digest(name: impl Hash) -> u32 {
     foldhash::fast::FixedState::default().hash_one(name) as u32
+}
+
+/// Leaves out the result, which an override may narrow.
+pub(super) fn method_digest(class: &str, name: &str, descriptor: &str) -> u32 {
+    digest((class, name, descriptor.split(')').next()))
 }
 
 impl<'p> Path<'_, 'p> {
@@ -87,12 +93,17 @@ impl<'p> Path<'_, 'p> {
             } if kind != Kind::Float && kind != Kind::Double => first,
             Op::Binary(operator) => self.arithmetic(operator, kind, first, second),
             Op::Compare(compared) => self.compare(compared, first, second),
-            Op::New(class) => self.object(
-                program
-                    .resolve_class(cfg.class(), class)
-                    .map_or(Shape::Opaque, |class| Shape::Instance(class.id)),
-                Origin::FIXED,
-            ),
+            Op::New(class) => {
+                let class = program.resolve_class(cfg.class(), class);
+                let object = self.object(
+                    class.map_or(Shape::Opaque, |it| Shape::Instance(it.id)),
+                    Origin::FIXED,
+                );
+                if class.is_some_and(|it| !it.is_platform()) {
+                    self.facts.set(Key::Untouched(object), Term::ZERO);
+                }
+                object
+            }
             Op::NewArray(_) => {
                 let array = self.object(Shape::Opaque, Origin::FIXED);
                 self.facts.set(Key::Length(array), first);
@@ -102,7 +113,12 @@ impl<'p> Path<'_, 'p> {
             Op::Concat(_) | Op::ReturnAddress => {
                 self.object(Shape::Opaque, self.origin_of(self.arguments(inst)))
             }
-            Op::Lambda(_) => self.object(Shape::Lambda(self.frame, inst), Origin::FIXED),
+            Op::Lambda(_) => {
+                for captured in self.arguments(inst) {
+                    self.let_escape(captured);
+                }
+                self.object(Shape::Lambda(self.frame, inst), Origin::FIXED)
+            }
             Op::ArrayLength => self.count(Key::Length(first), origin),
             Op::ArrayLoad(_) => self.load_element(view, inst, first, second),
             Op::ArrayStore(_) => {
@@ -157,6 +173,33 @@ impl<'p> Path<'_, 'p> {
             self.facts.set(key, term);
             term
         })
+    }
+
+    /// The result of a call that boxes or unboxes a whole number or a flag.
+    pub(super) fn convert_box(
+        &mut self,
+        cfg: &Cfg,
+        call: Value,
+        arguments: &[Term],
+    ) -> Option<Term> {
+        let &[argument] = arguments else {
+            return None;
+        };
+        let origin = self.origin_of([argument]);
+        match cfg.boxing(call)? {
+            Boxing::Box => {
+                let boxed = self.object(Shape::Opaque, origin);
+                self.facts.set(Key::Unboxed(boxed), argument);
+                Some(boxed)
+            }
+            Boxing::Unbox(primitive) => {
+                Some(self.facts.get(Key::Unboxed(argument)).unwrap_or_else(|| {
+                    let number = self.unknown(cfg[call].kind, primitive, origin);
+                    self.facts.set(Key::Unboxed(argument), number);
+                    number
+                }))
+            }
+        }
     }
 
     /// A length or size.
@@ -214,6 +257,9 @@ impl<'p> Path<'_, 'p> {
                     (symbol.low, symbol.high) = (0, right_high);
                 }
             }
+            Arithmetic::Multiply if right_low == right_high && right_low > 0 => {
+                symbol.shape = Shape::Scaled(left, right_low)
+            }
             Arithmetic::Remainder if right_low > 0 => {
                 (symbol.low, symbol.high) = (
                     if left_low >= 0 { 0 } else { 1 - right_high },
@@ -247,6 +293,31 @@ impl<'p> Path<'_, 'p> {
             .facts
             .remember(key, |facts| facts.fresh(0, 1, origin, depth));
         self.facts.imply((answer, true), (object, true))?;
+        let Some(class) = class else {
+            return Ok(answer);
+        };
+        let earlier = Vec::from_iter(self.facts.cells().filter_map(|(key, answer)| match key {
+            Key::InstanceOf(same, other) if same == object && other != class.id => {
+                Some((program.class(other), answer))
+            }
+            _ => None,
+        }));
+        for (other, other_answer) in earlier {
+            // A class has one superclass, so unrelated classes share no instance.
+            let are_exclusive = [class, other].iter().all(|it| !it.is_interface())
+                || [class, other].iter().any(|it| it.has(access::FINAL));
+            match (
+                program.is_subtype(class, other),
+                program.is_subtype(other, class),
+            ) {
+                (Some(true), _) => self.facts.imply((answer, true), (other_answer, true))?,
+                (_, Some(true)) => self.facts.imply((other_answer, true), (answer, true))?,
+                (Some(false), Some(false)) if are_exclusive => {
+                    self.facts.imply((answer, true), (other_answer, false))?
+                }
+                _ => {}
+            }
+        }
         Ok(answer)
     }
 }

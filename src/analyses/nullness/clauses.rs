@@ -1,6 +1,7 @@
 //! Verifies a method against its own `@Contract` clauses and `@PolyNull`.
 
-use super::{Complaint, Context};
+use super::messages::Complaint;
+use crate::analyses::Context;
 use crate::analyses::nullness::infer::view::View;
 use crate::analyses::nullness::infer::{Arguments, Traits};
 use crate::contracts::{Clause, Condition, Effect, Nullness, Provenance};
@@ -155,7 +156,7 @@ impl<'p> Goal<'p> for Breach<'_, '_, 'p> {
         };
         self.cx
             .findings
-            .report(complaint.at(cfg, inst, true, trace));
+            .report(complaint.promised(self.cx, cfg, inst, trace));
         Verdict::Finish
     }
 }

@@ -1,8 +1,7 @@
 //! Declared pre- and postconditions: `@RequiresNonNull` and `@KeyFor` at calls, and
 //! `@EnsuresNonNull` and its like at returns.
 
-use super::Complaint;
-use super::messages::callee_text;
+use super::messages::{Complaint, callee_text};
 use crate::analyses::nullness::infer::view::{Call, View};
 use crate::contracts::{Postcondition, Provenance};
 use crate::ir::{Op, Value};

@@ -1,56 +1,150 @@
-//! Confirms candidates: looks for a path on which a null reaches a slot that minds it.
+//! Confirms candidates: looks for the best path on which a null reaches a slot that minds it.
 
-use super::{Candidate, Complaint, Context, blocks_leading_to, conditions, confidence, messages};
-use crate::analyses::nullness::infer::nullness::NullFlow;
-use crate::analyses::nullness::infer::view::{Demand, View};
-use crate::ir::{BlockId, Cfg, EdgeKind, Op, Value};
+use super::candidates::{Candidate, Suspicion};
+use super::census::Census;
+use super::infer::flow::NullFlow;
+use super::infer::view::{Demand, View};
+use super::infer::{Source, Subject};
+use super::rank::{self, Signal, Signals};
+use super::report::{Confirmed, Reporter};
+use super::{conditions, handlers, messages};
+use crate::analyses::{Context, Defect};
+use crate::ir::{BlockId, Op, Value};
 use crate::link::Body;
-use crate::program::MethodId;
+use crate::rules::{Confidence, Score};
 use crate::summaries::constraints::Slot;
 use crate::support::bits::BitSet;
-use crate::witness::{self, Ending, Evidence, Goal, Path, Source, Term, Verdict, Violation};
+use crate::witness::{self, Ending, Feasible, Goal, Path, Verdict, Violation};
 use std::sync::Arc;
 
-struct Failures<'s, 'a, 'p> {
-    cx: &'s Context<'p>,
-    view: &'s View<'a, 'p>,
-    open: Vec<Candidate>,
-    wanted_blocks: BitSet,
-    wanted_results: BitSet,
-    /// The sources of null that have had their finding, each with where it entered the method.
-    reported: Vec<(MethodId, Value, Value)>,
+/// How many paths to one candidate are scored before the best of them stands.
+const MOST_WITNESSES: u8 = 6;
+
+/// The null failures of one method.
+pub(super) struct Failures<'s, 'a, 'p> {
+    reporter: Reporter<'s, 'a, 'p>,
+    body: &'s Arc<Body<'p>>,
+    confirmed: Vec<Confirmed>,
 }
 
-pub(super) fn search<'p>(
-    cx: &Context<'p>,
-    flow: &NullFlow<'_, '_, 'p>,
-    body: &Arc<Body<'p>>,
-    open: Vec<Candidate>,
-) {
-    let view = flow.view;
-    let wanted_blocks = blocks_leading_to(view.cfg, open.iter().map(|candidate| candidate.inst));
-    let mut goal = Failures {
-        cx,
-        view,
-        wanted_results: feeding_registers(flow, &open),
-        open,
-        wanted_blocks,
-        reported: Vec::new(),
-    };
-    let ending = witness::follow(view.knowledge, body, &mut goal, ());
-    if cx.strict && ending != Ending::Complete {
-        for candidate in &goal.open {
-            let Some((constraint, demand)) = candidate.constraint else {
-                continue;
-            };
-            let complaint =
-                messages::of_constraint(view, &constraint, demand, "is not proven to be non-null");
-            cx.findings
-                .report(complaint.at(view.cfg, candidate.inst, false, Vec::new()));
+impl<'s, 'a, 'p> Failures<'s, 'a, 'p> {
+    pub fn new(
+        cx: &'s Context<'p>,
+        census: &'s Census<'a, 'p>,
+        view: &'s View<'a, 'p>,
+        body: &'s Arc<Body<'p>>,
+    ) -> Self {
+        Self {
+            reporter: Reporter { cx, census, view },
+            body,
+            confirmed: Vec::new(),
         }
-    } else if ending == Ending::OutOfBudget {
-        cx.findings.count_exhausted_search();
     }
+
+    /// A late test is a finding about its dereference, so that this needs no other.
+    pub fn add_late_tests(&mut self, defects: Vec<(Value, Defect)>) {
+        self.confirmed
+            .extend(defects.into_iter().map(|(inst, defect)| Confirmed {
+                slot: (inst, Some(0)),
+                null: None,
+                is_suspected: false,
+                defect,
+            }));
+    }
+
+    /// Searches for the nulls that the method and its callees show.
+    pub fn search_evident(&mut self, flow: &NullFlow, candidates: Vec<Candidate>) {
+        if candidates.is_empty() {
+            return;
+        }
+        let wanted_results = feeding_registers(flow, &candidates);
+        let (ending, unconfirmed) = self.search(candidates, wanted_results, None);
+        for candidate in unconfirmed {
+            // A search that has left paths out has refuted nothing.
+            let is_unrefuted = ending == Ending::OutOfBudget
+                || (ending == Ending::Pruned && (candidate.is_certain || self.reporter.cx.strict));
+            if is_unrefuted {
+                self.confirmed
+                    .extend(self.reporter.without_path(&candidate));
+            }
+        }
+    }
+
+    /// Searches for a path on which a subject is used while nothing rules out that it is null.
+    pub fn search_suspected(&mut self, mut suspicion: Suspicion) {
+        let Reporter { cx, view, .. } = self.reporter;
+        rank::of_site(
+            view,
+            suspicion.subject,
+            suspicion.uses[0].source,
+            &mut suspicion.signals,
+        );
+        let candidates = suspicion.candidates(view);
+        if suspicion.is_worth_searching(cx, 0) && !candidates.is_empty() {
+            self.search(
+                candidates,
+                BitSet::new(view.cfg.value_count()),
+                Some(&suspicion),
+            );
+        }
+    }
+
+    /// Also gives the candidates that no path has reached.
+    fn search(
+        &mut self,
+        candidates: Vec<Candidate>,
+        wanted_results: BitSet,
+        suspicion: Option<&Suspicion>,
+    ) -> (Ending, Vec<Candidate>) {
+        let open = |candidate| Open {
+            candidate,
+            witnesses: 0,
+            best: None,
+        };
+        let mut goal = Search {
+            reporter: self.reporter,
+            suspicion,
+            wanted_blocks: self
+                .body
+                .blocks_leading_to(candidates.iter().map(|it| it.inst)),
+            body: self.body,
+            wanted_results,
+            open: candidates.into_iter().map(open).collect(),
+            confirmed: &mut self.confirmed,
+        };
+        let ending = witness::follow(self.reporter.view.knowledge, self.body, &mut goal, ());
+        if ending == Ending::OutOfBudget && suspicion.is_none() {
+            self.reporter.cx.findings.count_exhausted_search();
+        }
+        let mut unconfirmed = Vec::new();
+        for open in goal.open {
+            unconfirmed.extend((open.witnesses == 0).then_some(open.candidate));
+            goal.confirmed
+                .extend(open.best.and_then(|(_, confirmed)| confirmed));
+        }
+        (ending, unconfirmed)
+    }
+
+    pub fn report(self) {
+        self.reporter.report_distinct(self.confirmed);
+    }
+}
+
+struct Open {
+    candidate: Candidate,
+    witnesses: u8,
+    /// The highest points so far, with their finding if it is one that the run reports.
+    best: Option<(i32, Option<Confirmed>)>,
+}
+
+struct Search<'r, 's, 'a, 'p> {
+    reporter: Reporter<'s, 'a, 'p>,
+    body: &'r Body<'p>,
+    suspicion: Option<&'r Suspicion>,
+    open: Vec<Open>,
+    wanted_blocks: BitSet,
+    wanted_results: BitSet,
+    confirmed: &'r mut Vec<Confirmed>,
 }
 
 /// The registers whose being null can matter at a candidate.
@@ -65,11 +159,13 @@ fn feeding_registers(flow: &NullFlow, candidates: &[Candidate]) -> BitSet {
     let mut has_added_stores = false;
     loop {
         if reads_memory && !std::mem::replace(&mut has_added_stores, true) {
-            let stores = cfg.insts().filter(|(_, inst)| {
-                matches!(
-                    inst.op,
-                    Op::PutField(_) | Op::PutStatic(_) | Op::ArrayStore(_)
-                )
+            let stores = cfg.insts().filter(|&(store, inst)| {
+                let collection = flow.call(store).and_then(|it| it.callee.collection);
+                collection.is_some_and(|it| it.stores_last_argument())
+                    || matches!(
+                        inst.op,
+                        Op::PutField(_) | Op::PutStatic(_) | Op::ArrayStore(_)
+                    )
             });
             pending.extend(stores.filter_map(|(store, _)| cfg.operands(store).last()));
         }
@@ -83,6 +179,7 @@ fn feeding_registers(flow: &NullFlow, candidates: &[Candidate]) -> BitSet {
         match (cfg[value].op, flow.call(value)) {
             (Op::Phi { .. } | Op::Cast(_), _) => pending.extend(operands),
             (Op::GetField(_) | Op::GetStatic(_) | Op::ArrayLoad(_), _) => reads_memory = true,
+            (Op::Invoke(..), Some(call)) if call.callee.collection.is_some() => reads_memory = true,
             (Op::Invoke(..), Some(call)) if call.has_clauses() => pending.extend(operands),
             (Op::Invoke(..), Some(call)) => pending.extend(
                 call.null_sources()
@@ -95,10 +192,21 @@ fn feeding_registers(flow: &NullFlow, candidates: &[Candidate]) -> BitSet {
     }
 }
 
-impl<'p> Goal<'p> for Failures<'_, '_, 'p> {
+impl<'p> Goal<'p> for Search<'_, '_, '_, 'p> {
     type Mark = ();
 
     const ENTERS_CALLS: bool = true;
+
+    fn start(&mut self, path: &mut Path<'_, 'p>) -> Feasible {
+        match self.suspicion.map(|it| (it.subject, it.uses[0].source)) {
+            Some((Subject::Field(field), _)) => path.watched = Some(field),
+            Some((Subject::Parameter(..), parameter)) => {
+                path.suspect(path.term(parameter), parameter, Source::Elsewhere)
+            }
+            _ => {}
+        }
+        Ok(())
+    }
 
     fn wants(&self, block: BlockId) -> bool {
         self.wanted_blocks.contains(block.index())
@@ -108,202 +216,132 @@ impl<'p> Goal<'p> for Failures<'_, '_, 'p> {
         self.wanted_results.contains(call.index())
     }
 
-    fn at_inst(&mut self, path: &mut Path<'_, 'p>, (): &mut (), inst: Value) -> Verdict {
-        if !matches!(self.view.cfg[inst].op, Op::Invoke(..) | Op::Return(_))
-            || !self
-                .open
-                .iter()
-                .any(|candidate| candidate.inst == inst && candidate.constraint.is_none())
-        {
-            return Verdict::Continue;
+    fn follows_new_objects(&self) -> bool {
+        self.suspicion.is_some_and(|it| it.is_of_new_object)
+    }
+
+    fn after_call(&mut self, path: &mut Path<'_, 'p>, call: Value) {
+        let of_result = self
+            .suspicion
+            .filter(|it| !matches!(it.subject, Subject::Field(_)));
+        if of_result.is_some_and(|it| it.uses.iter().any(|used| used.source == call)) {
+            path.suspect(path.term(call), call, Source::Elsewhere);
         }
-        let Some((complaint, trace)) = conditions::breach(self.view, path, inst) else {
-            return Verdict::Continue;
-        };
-        self.cx
-            .findings
-            .report(complaint.at(self.view.cfg, inst, true, trace));
-        self.close(|candidate| candidate.inst == inst && candidate.constraint.is_none())
+    }
+
+    fn at_inst(&mut self, path: &mut Path<'_, 'p>, (): &mut (), inst: Value) -> Verdict {
+        let Reporter { cx, view, .. } = self.reporter;
+        let needs_condition =
+            |it: &Open| it.candidate.inst == inst && it.candidate.constraint.is_none();
+        if matches!(view.cfg[inst].op, Op::Invoke(..) | Op::Return(_))
+            && let Some(position) = self.open.iter().position(needs_condition)
+            && let Some((complaint, trace)) = conditions::breach(view, path, inst)
+        {
+            cx.findings
+                .report(complaint.promised(cx, view.cfg, inst, trace));
+            return self.close(position);
+        }
+        Verdict::Continue
     }
 
     fn at_violation(&mut self, path: &mut Path<'_, 'p>, violation: &Violation) -> Verdict {
-        let &Violation {
-            constraint,
-            demand,
-            term,
-            root_inst,
-        } = violation;
         let is_inside_call = path.depth() > 0;
-        let candidate = self.open.iter().position(|candidate| {
-            let is_same = |value: Value| path.root_term(value) == term;
-            candidate.inst == root_inst
-                && candidate.constraint.map_or(is_inside_call, |(own, _)| {
-                    if is_inside_call {
-                        is_same(own.value)
-                    } else {
-                        own == constraint
-                    }
-                })
+        let position = self.open.iter().position(|Open { candidate, .. }| {
+            candidate.inst == violation.root_inst
+                && match candidate.constraint {
+                    Some((own, _)) if is_inside_call => path.root_term(own.value) == violation.term,
+                    Some((own, _)) => own == violation.constraint,
+                    None => is_inside_call,
+                }
         });
-        let (Some(candidate), Some(evidence)) = (candidate, path.evidence(term)) else {
+        let (Some(position), Some(evidence)) = (position, path.evidence(violation.term)) else {
             return Verdict::Continue;
         };
-        let is_harmless = match demand {
-            Demand::Guard => !is_inside_call || self.open[candidate].constraint.is_none(),
+        let candidate = self.open[position].candidate;
+        let is_harmless = match violation.demand {
+            Demand::Guard => !is_inside_call || candidate.constraint.is_none(),
             Demand::Parametric => is_inside_call || evidence.source == Source::Parametric,
-            Demand::Declared => is_inside_call && constraint.slot != Slot::Argument,
+            Demand::Declared => is_inside_call && violation.constraint.slot != Slot::Argument,
             _ => false,
         };
-        let is_library_contract = || match is_inside_call {
-            true => {
-                (path.cfg().member(constraint.inst)).is_some_and(|it| it.class.starts_with("java/"))
-            }
-            false => messages::is_library_contract(self.view, root_inst),
-        };
-        let is_promise =
-            matches!(demand, Demand::Declared | Demand::Parametric) && !is_library_contract();
-        let is_handled = !is_promise
-            && path
-                .call_stack(constraint.inst)
-                .any(|(cfg, inst)| swallows_null_pointer(self.view, cfg, inst));
-        if is_harmless
-            || is_handled
-            || !(self.cx.strict
-                || confidence::is_credible(
-                    self.view,
-                    path,
-                    &evidence,
-                    violation,
-                    self.open[candidate].is_certain,
-                ))
-        {
+        let Some(signals) = self
+            .signals(path, &candidate, &evidence, violation)
+            .filter(|_| !is_harmless)
+        else {
             return Verdict::Continue;
+        };
+        let (points, open) = (signals.points(), &mut self.open[position]);
+        let is_likely = Score::from_points(points).confidence() > Confidence::Low;
+        open.witnesses += 1;
+        if open.best.as_ref().is_none_or(|best| points > best.0) {
+            let confirm = || {
+                (self.reporter).with_path(
+                    path,
+                    violation,
+                    &candidate,
+                    &evidence,
+                    signals,
+                    self.suspicion,
+                )
+            };
+            open.best = Some((
+                points,
+                (is_likely || self.reporter.cx.wants_low_confidence).then(confirm),
+            ));
         }
-        let own = self.open[candidate].constraint;
-        if self.is_new_cause(&evidence) {
-            self.report(path, violation, &self.open[candidate], &evidence, term);
+        if is_likely || open.witnesses == MOST_WITNESSES {
+            return self.close(position);
         }
-        self.close(|candidate| candidate.inst == root_inst && candidate.constraint == own)
+        Verdict::Continue
     }
 }
 
-impl<'p> Failures<'_, '_, 'p> {
-    /// One null gets one finding. A declaration is no fault, so each use of it that fails is its own.
-    fn is_new_cause(&mut self, evidence: &Evidence) -> bool {
-        let cause = (evidence.method.id(), evidence.inst, evidence.root_inst);
-        let is_declared = matches!(
-            evidence.source,
-            Source::DeclaredParameter | Source::Declared | Source::Parametric | Source::Unproven
+impl<'p> Search<'_, '_, '_, 'p> {
+    /// `None` if the null is not the one that this search is for.
+    fn signals(
+        &self,
+        path: &Path<'_, 'p>,
+        candidate: &Candidate,
+        evidence: &witness::Evidence,
+        violation: &Violation,
+    ) -> Option<Signals> {
+        let Reporter { cx, census, view } = self.reporter;
+        let mut signals = match self.suspicion {
+            Some(suspicion) if evidence.source == Source::Elsewhere => suspicion.signals,
+            Some(suspicion) if !suspicion.is_of_new_object => return None,
+            _ => rank::of_source(census, view, path, evidence, violation),
+        };
+        rank::of_witness(view, path, evidence, violation, &mut signals);
+        signals.add_if(Signal::AlwaysNull, candidate.is_certain);
+        let is_promise = matches!(violation.demand, Demand::Declared | Demand::Parametric)
+            && !messages::is_library_contract(&path.view(), violation.constraint.inst);
+        let mut stack = path.call_stack(violation.constraint.inst);
+        let is_handled = !is_promise
+            && stack.any(|(cfg, inst)| handlers::swallows_null_pointer(cx.graph, cfg, inst));
+        signals.add_if(Signal::Handled, is_handled);
+        let breaks_declaration =
+            path.depth() == 0 && !is_handled && signals.has(Signal::DeclaredNullable);
+        signals.add_if(
+            Signal::OwnPromise,
+            cx.strict || (breaks_declaration && !cx.is_audit),
         );
-        let is_new = is_declared || !self.reported.contains(&cause);
-        self.reported.push(cause);
-        is_new
+        signals.add_if(
+            Signal::OnlyDeclared,
+            is_promise && cx.is_audit && !cx.strict,
+        );
+        Some(signals)
     }
 
-    fn close(&mut self, is_settled: impl Fn(&Candidate) -> bool) -> Verdict {
-        self.open.retain(|candidate| !is_settled(candidate));
-        self.wanted_blocks = blocks_leading_to(
-            self.view.cfg,
-            self.open.iter().map(|candidate| candidate.inst),
-        );
+    fn close(&mut self, position: usize) -> Verdict {
+        let best = self.open.remove(position).best;
+        self.confirmed
+            .extend(best.and_then(|(_, confirmed)| confirmed));
+        self.wanted_blocks =
+            (self.body).blocks_leading_to(self.open.iter().map(|it| it.candidate.inst));
         if self.open.is_empty() {
             Verdict::Finish
         } else {
             Verdict::Continue
         }
     }
-
-    fn report(
-        &self,
-        path: &Path<'_, 'p>,
-        violation: &Violation,
-        candidate: &Candidate,
-        evidence: &Evidence,
-        term: Term,
-    ) {
-        let (view, cfg) = (self.view, self.view.cfg);
-        let mut trace = path.trace_of(term);
-        messages::explain_failure(
-            view.knowledge,
-            path.cfg(),
-            &violation.constraint,
-            violation.demand,
-            path.depth() > 0,
-            &mut trace,
-        );
-        let state = match evidence.source {
-            _ if candidate.is_certain => "is null",
-            Source::Unproven => "is not proven to be non-null",
-            _ => "can be null",
-        };
-        let (complaint, breaks_contract): (Complaint, _) = match candidate.constraint {
-            Some((constraint, demand)) => (
-                messages::of_constraint(view, &constraint, demand, state),
-                matches!(demand, Demand::Declared | Demand::Parametric),
-            ),
-            None => (
-                messages::of_field_use(cfg, candidate.inst, path.cfg(), &violation.constraint),
-                false,
-            ),
-        };
-        let fails_for_certain = candidate.is_certain
-            && violation.demand != Demand::Sometimes
-            && evidence
-                .to_arrive
-                .iter()
-                .all(|decision| decision.depth == 0);
-        let place = view
-            .sites
-            .varargs_call(candidate.inst)
-            .unwrap_or(candidate.inst);
-        let is_error = fails_for_certain
-            || (breaks_contract
-                && evidence.source != Source::Unproven
-                && !messages::is_library_contract(view, candidate.inst));
-        let mut defect = complaint.at(cfg, place, is_error, trace);
-        if !is_error {
-            defect.severity = crate::rules::Severity::Warning;
-        }
-        self.cx.findings.report(defect);
-    }
-}
-
-/// Whether a `NullPointerException` here goes to a handler that expects it, or that carries on.
-fn swallows_null_pointer(view: &View, cfg: &Cfg, inst: Value) -> bool {
-    const NEARBY: usize = 6;
-    let block = cfg.block_of(inst);
-    let handlers = cfg
-        .successors(block)
-        .iter()
-        .filter(|_| cfg.last_inst(block) == Some(inst));
-    let carries_on = |handler: BlockId| {
-        let next = |&block: &BlockId| cfg.successors(block).last().map(|edge| edge.to);
-        !std::iter::successors(Some(handler), next)
-            .take(NEARBY)
-            .filter_map(|block| cfg.last_inst(block))
-            .any(|last| {
-                cfg[last].op == Op::Throw
-                    && cfg.block_offset(cfg.block_of(last)) >= cfg.block_offset(handler)
-            })
-    };
-    let mut verdicts = handlers.filter_map(|edge| {
-        let EdgeKind::Exception(caught) = edge.kind else {
-            return None;
-        };
-        let caught = cfg.class().class_name(caught)?;
-        let links = view.links.graph.links(cfg.class());
-        let roles = links.call(cfg, inst).map(|call| &call.callee.roles);
-        if roles.is_some_and(|it| {
-            it.values(crate::link::Role::ThrowsForNull)
-                .any(|it| it == caught)
-        }) {
-            return Some(true);
-        }
-        match caught.strip_prefix("java/lang/")? {
-            "NullPointerException" => Some(true),
-            "RuntimeException" | "Exception" | "Throwable" => Some(carries_on(edge.to)),
-            _ => None,
-        }
-    });
-    verdicts.next().unwrap_or(false)
 }

@@ -1,17 +1,44 @@
 //! The words of the null rules.
 
-use super::Complaint;
-use crate::analyses::nullness::infer::Knowledge;
+use super::infer::Node;
 use crate::analyses::nullness::infer::view::{Demand, View};
+use crate::analyses::{Context, Defect, Step};
 use crate::classfile::descriptor::simple_name;
-use crate::contracts::{Provenance, Sites};
-use crate::ir::{self, Cfg, Op, Tags, Value};
-use crate::rules::Rule;
+use crate::contracts::Provenance;
+use crate::ir::{Boxing, Cfg, Op, Tags, Value};
+use crate::rules::{Rule, Score, Severity};
 use crate::summaries::constraints::{Constraint, Slot, constraints};
-use crate::witness::{TraceStep, display_name};
+use crate::witness::{TraceStep, Violation, display_name};
 
 /// How many calls down a trace follows an argument to where it fails.
 const DEEPEST_EXPLANATION: usize = 6;
+
+/// What a defect says, before it has a place and a path.
+pub(super) struct Complaint {
+    pub rule: Rule,
+    pub message: String,
+    pub subject: String,
+}
+
+impl Complaint {
+    pub fn at(self, cfg: &Cfg, inst: Value, trace: Vec<TraceStep>) -> Defect {
+        Defect::at(cfg, inst, self.rule, &self.subject, self.message)
+            .after(trace.into_iter().map(Step::from))
+    }
+
+    /// For a broken declaration with no failing use, which matters to its author alone.
+    pub fn promised(self, cx: &Context, cfg: &Cfg, inst: Value, trace: Vec<TraceStep>) -> Defect {
+        Defect {
+            severity: Severity::Error,
+            score: if cx.is_audit {
+                Score::LOW
+            } else {
+                Score::MEDIUM
+            },
+            ..self.at(cfg, inst, trace)
+        }
+    }
+}
 
 /// The name of what an instruction calls, as in source.
 pub(super) fn callee_text(cfg: &Cfg, inst: Value) -> String {
@@ -25,9 +52,7 @@ pub(super) fn callee_text(cfg: &Cfg, inst: Value) -> String {
 /// What happens to a value that is used as an object: "`length()` is called on it".
 pub(super) fn use_text(cfg: &Cfg, inst: Value) -> String {
     let member = cfg.member(inst).unwrap_or_default();
-    let is_unboxing = member.class.starts_with("java/lang/")
-        && member.name.ends_with("Value")
-        && member.descriptor.len() == 3;
+    let is_unboxing = matches!(cfg.boxing(inst), Some(Boxing::Unbox(_)));
     match cfg[inst].op {
         _ if cfg[inst].tags.contains(Tags::IMPLICIT_DEREFERENCE) => "it is used".into(),
         Op::Invoke(..) if is_unboxing => "it is unboxed".into(),
@@ -200,94 +225,79 @@ pub(super) fn of_field_use(
     }
 }
 
-/// Adds the steps from a slot in a callee, or from an argument, down to where null fails.
-pub(super) fn explain_failure<'p>(
-    knowledge: Knowledge<'_, 'p>,
-    cfg: &Cfg<'p>,
-    constraint: &Constraint,
-    demand: Demand,
+/// Adds the steps from a slot in a callee, or from an argument, down to where null fails. Each summary
+/// on the way remembers the use that made it need its argument.
+pub(super) fn explain_failure(
+    view: &View,
+    violation: &Violation,
     is_in_callee: bool,
     trace: &mut Vec<TraceStep>,
 ) {
-    let describe = |cfg: &Cfg, constraint: &Constraint| {
-        let (inst, offset) = (constraint.inst, cfg[constraint.inst].offset);
-        let what = if constraint.slot == Slot::Object {
-            use_text(cfg, inst)
-        } else {
-            format!("it is passed to `{}`", callee_text(cfg, inst))
+    let knowledge = view.knowledge;
+    let step = |cfg: &Cfg, inst: Value, message: String| TraceStep {
+        method: cfg.method.id(),
+        offset: cfg[inst].offset,
+        message,
+    };
+    let describe = |cfg: &Cfg,
+                    Constraint {
+                        inst, value, slot, ..
+                    }: Constraint| {
+        let what = match slot {
+            Slot::Object => use_text(cfg, inst),
+            _ => format!("it is passed to `{}`", callee_text(cfg, inst)),
         };
-        TraceStep {
-            method: cfg.method.id(),
-            offset,
-            message: format!(
+        step(
+            cfg,
+            inst,
+            format!(
                 "{} is null when {what}",
-                cfg.describe(constraint.value, offset)
+                cfg.describe(value, cfg[inst].offset)
             ),
-        }
+        )
     };
-    let callee_of = |cfg: &Cfg<'p>, inst: Value| {
-        let sites = Sites::of(knowledge.graph.contracts, cfg);
-        let call = View::new(knowledge, cfg, &sites).call(inst)?;
-        ir::lift(knowledge.bodies(&call).next()?).ok()
+    let callee_of = |view: &View, constraint: Constraint| {
+        let call = view
+            .call(constraint.inst)
+            .filter(|_| constraint.slot == Slot::Argument)?;
+        let callee = view.knowledge.bodies(&call).next()?;
+        Some((callee.id(), constraint.operand))
     };
-    trace.extend(is_in_callee.then(|| describe(cfg, constraint)));
-    let mut next = matches!(demand, Demand::Always | Demand::Guard)
-        .then(|| callee_of(cfg, constraint.inst))
-        .flatten()
-        .zip(Some(constraint.operand));
+    trace.extend(is_in_callee.then(|| describe(view.cfg, violation.constraint)));
+    let mut next = callee_of(view, violation.constraint)
+        .filter(|_| matches!(violation.demand, Demand::Always | Demand::Guard));
     for _ in 0..DEEPEST_EXPLANATION {
         let Some((callee, argument)) = next.take() else {
             return;
         };
-        let sites = Sites::of(knowledge.graph.contracts, &callee);
-        let (view, parameter) = (
-            View::new(knowledge, &callee, &sites),
-            Value::from_index(argument),
-        );
-        let uses = callee
-            .insts()
-            .flat_map(|(inst, _)| constraints(&callee, inst))
-            .filter(|constraint| callee.uncast(constraint.value) == parameter);
-        let mut demands = uses.map(|constraint| {
-            (
-                constraint,
-                view.demand(&constraint, view.call(constraint.inst).as_ref()),
-            )
-        });
-        let needed = demands.find(|&(constraint, demand)| {
-            !matches!(
-                demand,
-                Demand::Nothing | Demand::Sometimes | Demand::Parametric
-            ) && view.call(constraint.inst).is_none_or(|call| {
-                constraint.slot == Slot::Object || call.callee.method != Some(callee.method)
-            })
-        });
-        let test = callee.insts().find(|&(inst, data)| {
-            matches!(data.op, Op::Branch(..)) && callee.operands(inst) == [parameter]
-        });
-        match (needed, test) {
-            (needed, Some((test, data)))
-                if needed.is_none_or(|(constraint, _)| test < constraint.inst) =>
-            {
-                let message = format!(
-                    "`{}()` rejects null for {}",
-                    display_name(callee.method),
-                    callee.describe(parameter, data.offset)
-                );
-                trace.push(TraceStep {
-                    method: callee.method.id(),
-                    offset: data.offset,
-                    message,
+        let Ok(body) = knowledge.graph.body(knowledge.graph.program.method(callee)) else {
+            return;
+        };
+        let (cfg, parameter) = (&body.cfg, Value::from_index(argument));
+        let mut needs = knowledge.summary(Node::Method(callee)).needs.iter();
+        let need =
+            needs
+                .find(|it| usize::from(it.0) == argument)
+                .and_then(|&(_, inst, operand)| {
+                    constraints(cfg, inst).find(|it| it.operand == usize::from(operand))
                 });
-            }
-            (Some((constraint, demand)), _) => {
-                trace.push(describe(&callee, &constraint));
-                next = (demand == Demand::Always)
-                    .then(|| callee_of(&callee, constraint.inst))
-                    .flatten()
-                    .zip(Some(constraint.operand));
-            }
-            _ => {}
+        let is_test = |&inst: &Value| {
+            matches!(cfg[inst].op, Op::Branch(..)) && cfg.operands(inst) == [parameter]
+        };
+        if let Some(need) = need {
+            trace.push(describe(cfg, need));
+            next = callee_of(&View::new(knowledge, cfg, &body.sites), need)
+                .filter(|it| it.0 != callee);
+        } else if let Some(test) = cfg.insts().map(|(inst, _)| inst).find(is_test) {
+            let (name, value) = (
+                display_name(cfg.method),
+                cfg.describe(parameter, cfg[test].offset),
+            );
+            trace.push(step(
+                cfg,
+                test,
+                format!("`{name}()` rejects null for {value}"),
+            ));
         }
     }
 }

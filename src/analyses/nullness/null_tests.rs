@@ -1,9 +1,11 @@
 //! Null tests that come too late, or that cannot vary.
 
-use super::messages::{subject_of, use_text};
-use super::{Complaint, Context};
-use crate::analyses::nullness::infer::nullness::{Maybe, NullFlow, State};
-use crate::ir::{Op, Tags, Value};
+use super::census::Census;
+use super::messages::{Complaint, subject_of, use_text};
+use super::rank;
+use crate::analyses::nullness::infer::flow::{Maybe, NullFlow, State};
+use crate::analyses::{Context, Defect};
+use crate::ir::{Tags, Value};
 use crate::rules::Rule;
 use crate::summaries::constraints::{Constraint, Slot};
 use crate::witness::TraceStep;
@@ -38,7 +40,14 @@ impl NullTests {
         }
     }
 
-    pub(super) fn report(mut self, cx: &Context, flow: &NullFlow) {
+    /// Reports the redundant tests, and gives the late ones with their dereferences.
+    pub(super) fn report(
+        mut self,
+        cx: &Context,
+        census: &Census,
+        flow: &NullFlow,
+    ) -> Vec<(Value, Defect)> {
+        let mut late = Vec::new();
         let cfg = flow.view.cfg;
         for test in self.late {
             let Some(tested) = flow.tested_for_null(test) else {
@@ -56,9 +65,7 @@ impl NullTests {
                 continue;
             };
             self.dereferences.retain(|other| !is_earlier_use(other));
-            if !super::confidence::is_late_test_credible(flow, tested, constraint.inst, test) {
-                continue;
-            }
+            let signals = rank::of_late_test(census, flow.view, tested, constraint.inst, test);
             let value = cfg.describe(constraint.value, cfg[constraint.inst].offset);
             let message = format!(
                 "{value} is tested for null only after {}",
@@ -74,8 +81,8 @@ impl NullTests {
                 message,
                 subject: subject_of(cfg, &constraint),
             };
-            cx.findings
-                .report(complaint.at(cfg, constraint.inst, false, vec![step]));
+            let defect = complaint.at(cfg, constraint.inst, vec![step]);
+            late.push((constraint.inst, defect.ranked(signals.reasons())));
         }
         for (test, is_object) in self.redundant {
             let Some(tested) = flow.tested_for_null(test) else {
@@ -90,15 +97,15 @@ impl NullTests {
                 offset: cfg[tested].offset,
                 message: format!("{value} gets its value here"),
             };
-            let trace =
-                Vec::from_iter((!matches!(cfg[tested].op, Op::Parameter(_))).then_some(origin));
+            let trace = vec![origin];
             let subject = format!("{} {answer}", cfg.member(tested).unwrap_or_default().name);
             let complaint = Complaint {
                 rule: Rule::NullRedundantCheck,
                 message: format!("{value} is tested for null, but is {answer} null here"),
                 subject,
             };
-            cx.findings.report(complaint.at(cfg, test, false, trace));
+            cx.findings.report(complaint.at(cfg, test, trace));
         }
+        late
     }
 }

@@ -1,6 +1,7 @@
 //! Tags what compilers and tools generate, so that checks need not know their idioms.
 
 mod assertions;
+pub mod boxing;
 mod finally;
 mod languages;
 mod null_checks;

@@ -146,6 +146,15 @@ impl Facts {
         }
         let was_open = self.truth(term).is_none();
         self.update(term, |symbol| (symbol.low, symbol.high) = (low, high));
+        if let (Shape::Scaled(factor, by), Some(depth)) = (symbol.shape, depth.checked_sub(1)) {
+            let shift = i64::from(factor.offset);
+            self.narrow(
+                factor.symbol,
+                -(-low).div_euclid(by) - shift,
+                high.div_euclid(by) - shift,
+                depth,
+            )?;
+        }
         if was_open {
             self.follow_truth(number, depth)
         } else {

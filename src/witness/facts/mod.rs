@@ -7,6 +7,7 @@ mod assume;
 
 use super::decisions::{Causes, Origin};
 use super::values::digest;
+use crate::analyses::nullness::infer::transfer::{Feasible, Infeasible};
 use crate::ir::{Arithmetic, BlockId};
 use crate::program::{ClassId, FieldId};
 
@@ -43,6 +44,8 @@ pub(super) enum Shape {
     Opaque,
     Compare(Term, Term),
     Bits(Arithmetic, Term, Term),
+    /// A term times a positive constant.
+    Scaled(Term, i64),
     /// An object of exactly this class.
     Instance(ClassId),
     /// An enum constant.
@@ -82,12 +85,19 @@ pub(super) enum Key {
     /// A hash of a method's name, and the arguments.
     Call(u32, [Term; 3]),
     Binary(Arithmetic, Term, Term),
+    IsZero(Term),
     Difference(u32, u32),
     /// Which enum constant an object is.
     Identity(Term),
     /// A hash of a literal, or of the name of something that cannot be resolved.
     Named(Term, u32),
     InstanceOf(Term, ClassId),
+    /// The number in a box.
+    Unboxed(Term),
+    /// Set while each field of a new object that has no cell still has its default value.
+    Untouched(Term),
+    /// An element with evidence of null that a collection holds.
+    Held(Term),
     Size(Term),
     Contains(Term, Term),
     /// How often a frame has gone round a loop.
@@ -117,12 +127,6 @@ pub(super) struct Facts {
     /// The symbols that the last assumptions have shown to be zero or null, or not to be.
     pub narrowed: Vec<Term>,
 }
-
-/// An assumption contradicts the path.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Infeasible;
-
-pub type Feasible<T = ()> = Result<T, Infeasible>;
 
 /// Far enough from the ends of `i64` that sums of bounds cannot overflow.
 pub(super) const UNBOUNDED: i64 = 1 << 60;
@@ -281,6 +285,17 @@ impl Facts {
                 self.digests.push(digest);
             }
         }
+    }
+
+    /// Whether the expression has had a value on this path, even if that is forgotten.
+    pub fn has_met(&self, key: Key) -> bool {
+        self.find(key).is_ok()
+    }
+
+    /// Forgets one expression, which counts as met from now on.
+    pub fn unset(&mut self, key: Key) {
+        self.set(key, Term::ZERO);
+        self.forget(|_, other, _| other == key);
     }
 
     /// The remembered value of an expression, or else a new one.

@@ -136,6 +136,6 @@ public class SureThings implements Cloneable, Serializable {
     }
 
     private void readObject(ObjectInputStream in) throws IOException {
-        label = readLabel(in).trim();
+        label = readLabel(in).trim(); // expect: null-dereference
     }
 }

@@ -7,7 +7,7 @@ mod type_arguments;
 
 use smallvec::SmallVec;
 
-use super::{Context, Defect};
+use crate::analyses::{Context, Defect};
 use crate::classfile::{access, descriptor};
 use crate::contracts::{Heir, MethodContract, Nullness, Provenance, Sites};
 use crate::ir::Cfg;

@@ -1,6 +1,6 @@
 //! Nullness as a domain of the summary scheduler.
 
-use super::summary::{Returns, Summary};
+use super::summary::{Returns, Solved, Summary};
 use super::view::{Knowledge, Node, Settings, View};
 use super::{initializers, modelled, summarize};
 use crate::classfile::access;
@@ -38,13 +38,13 @@ impl<'p> NullnessDomain<'_, 'p> {
     fn summarize(
         &self,
         method: Method<'p>,
-        others: Lookup<Node, Summary>,
-    ) -> Result<Summary, LiftError> {
+        others: Lookup<Node, Solved>,
+    ) -> Result<Solved, LiftError> {
         if method.class.is_modelled() {
-            return Ok(modelled::decode(method).unwrap_or(Summary::UNKNOWN));
+            return Ok(modelled::decode(method).unwrap_or(Summary::UNKNOWN).into());
         }
         if !self.graph.has_body(method) {
-            return Ok(Summary::UNKNOWN);
+            return Ok(Summary::UNKNOWN.into());
         }
         let cfg = ir::lift(method)?;
         let is_reported = others.is_first_evaluation() && method.class.is_checked();
@@ -53,12 +53,11 @@ impl<'p> NullnessDomain<'_, 'p> {
             self.visitor.visit(&cfg, &sites);
         }
         let knowledge = Knowledge::new(self.graph, self.settings, others);
-        let summary = summarize::summarize(&View::new(knowledge, &cfg, &sites), is_reported)?;
-        Ok(if method.class.role == Role::Jdk {
-            summary.into_jdk_api()
-        } else {
-            summary
-        })
+        let mut solved = summarize::summarize(&View::new(knowledge, &cfg, &sites))?;
+        if method.class.role == Role::Jdk {
+            solved.summary = solved.summary.into_jdk_api();
+        }
+        Ok(solved)
     }
 
     /// What an alternative or a class's initializers are made of.
@@ -132,18 +131,18 @@ impl<'p> NullnessDomain<'_, 'p> {
 
 impl Domain for NullnessDomain<'_, '_> {
     type Key = Node;
-    type Summary = Summary;
+    type Summary = Solved;
 
-    fn unknown(&self, _: Node) -> Summary {
-        Summary::UNKNOWN
+    fn unknown(&self, _: Node) -> Solved {
+        Summary::UNKNOWN.into()
     }
 
-    fn start_of_cycle(&self, node: Node, length: usize) -> Summary {
+    fn start_of_cycle(&self, node: Node, length: usize) -> Solved {
         // A field that is read on the way to its own initialization is not settled yet.
         if length > LONGEST_OPTIMISTIC_CYCLE || matches!(node, Node::Initializers { .. }) {
-            Summary::UNKNOWN
+            Summary::UNKNOWN.into()
         } else {
-            Summary::OPTIMISTIC
+            Summary::OPTIMISTIC.into()
         }
     }
 
@@ -158,12 +157,12 @@ impl Domain for NullnessDomain<'_, '_> {
         self.needs_of(method, distance >= CLASSPATH_DEPTH)
     }
 
-    fn evaluate(&self, node: Node, others: Lookup<Node, Summary>) -> Result<Summary, LiftError> {
+    fn evaluate(&self, node: Node, others: Lookup<Node, Solved>) -> Result<Solved, LiftError> {
         let parts = || {
             Vec::from_iter(
                 self.parts(node)
                     .into_iter()
-                    .filter_map(|part| others.get(part)),
+                    .filter_map(|part| Some(&others.get(part)?.summary)),
             )
         };
         match node {
@@ -171,13 +170,15 @@ impl Domain for NullnessDomain<'_, '_> {
             Node::Dispatch(owner, method) => Ok(Summary::of_alternatives(
                 &parts(),
                 self.graph.callee(owner, method).is_sealed,
-            )),
-            Node::Initializers { .. } => Ok(initializers::combine(&parts())),
+            )
+            .into()),
+            Node::Initializers { .. } => Ok(initializers::combine(&parts()).into()),
         }
     }
 
     /// A long cycle starts from safe summaries, so each stays safe, and only news of nulls is passed on.
-    fn affects_readers(&self, old: &Summary, new: &Summary, length: usize) -> bool {
+    fn affects_readers(&self, old: &Solved, new: &Solved, length: usize) -> bool {
+        let (old, new) = (&old.summary, &new.summary);
         if length <= LONGEST_OPTIMISTIC_CYCLE {
             return old != new;
         }

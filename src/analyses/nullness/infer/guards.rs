@@ -1,6 +1,6 @@
 //! Facts that hold under a condition, found by solving the method again with that condition given.
 
-use super::nullness::{Maybe, NullFlow, Premise};
+use super::flow::{Maybe, NullFlow, Premise};
 use super::summarize::{place_of, returns_of};
 use super::{Arguments, FieldFact, Place, Returns, Summary, Traits};
 use crate::contracts::{Clause, Condition, Effect};

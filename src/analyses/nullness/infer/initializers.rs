@@ -1,7 +1,7 @@
 //! Which fields always hold an object: those that every initializer assigns one before other code
 //! can look, and that nothing else assigns.
 
-use super::nullness::NullFlow;
+use super::flow::NullFlow;
 use super::{FieldFact, Place, Returns, Summary, Traits};
 use crate::classfile::access;
 use crate::ir::{Op, Value};
@@ -43,7 +43,7 @@ pub(super) fn add_facts(
         fields.extend(match (is_object, is_certain) {
             (true, true) => Some((place, FieldFact::Initialized(class))),
             (true, false) if is_own && field.has(access::FINAL) => None,
-            _ => Some((place, FieldFact::Spoiled)),
+            _ => Some((place, FieldFact::NotInitialized)),
         });
     }
 }
@@ -113,7 +113,7 @@ pub(super) fn combine(initializers: &[&Summary]) -> Summary {
             (
                 place,
                 if summary.has(Traits::DELEGATES) {
-                    FieldFact::Spoiled
+                    FieldFact::NotInitialized
                 } else {
                     fact
                 },
@@ -128,13 +128,15 @@ pub(super) fn combine(initializers: &[&Summary]) -> Summary {
             let (place, first, _) = facts[0];
             let is_everywhere =
                 facts.chunk_by(|left, right| left.2 == right.2).count() == independent;
-            let is_unspoiled = facts.iter().all(|&(_, fact, _)| fact != FieldFact::Spoiled);
+            let is_always_object = facts
+                .iter()
+                .all(|&(_, fact, _)| fact != FieldFact::NotInitialized);
             let fact = if facts.iter().all(|&(_, fact, _)| fact == first) {
                 first
             } else {
                 FieldFact::Initialized(None)
             };
-            (is_everywhere && is_unspoiled).then_some((place, fact))
+            (is_everywhere && is_always_object).then_some((place, fact))
         });
     let mut combined = Summary::UNKNOWN;
     combined.set_details(Vec::new(), agreed.collect());

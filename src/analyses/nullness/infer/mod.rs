@@ -1,30 +1,34 @@
 //! What the code itself shows about methods and fields, solved callees first.
 
 mod domain;
+pub mod flow;
 mod guards;
 mod initializers;
 pub mod modelled;
-pub mod nullness;
+mod origins;
+mod subject;
 mod summarize;
 mod summary;
+pub mod transfer;
 pub mod view;
 
 pub use domain::Visitor;
+pub use subject::{Observation, Subject, UntestedUse};
 pub use summary::{Arguments, FieldFact, Place, Returns, Summary, Traits};
+pub use transfer::Source;
 pub use view::{Knowledge, Node, Settings};
 
 use crate::link::Graph;
 use crate::program::{Class, Field, Method, MethodId};
 use crate::summaries::Summaries;
 use domain::NullnessDomain;
-use foldhash::HashSet;
+use summary::Solved;
 
 /// The summaries of the checked methods, and of the classpath methods near them.
 pub struct Inference<'p> {
     graph: &'p Graph<'p>,
     settings: Settings,
-    summaries: Summaries<Node, Summary>,
-    called: HashSet<MethodId>,
+    summaries: Summaries<Node, Solved>,
 }
 
 impl<'p> Inference<'p> {
@@ -45,35 +49,40 @@ impl<'p> Inference<'p> {
                 is_static,
             })
         });
+        // The checked methods come first, as `observations` relies on.
         let mut summaries = Summaries::default();
         summaries.solve(
             &domain,
             methods.map(|it| Node::Method(it.id())).chain(initializers),
         );
-        let callers = summaries
-            .iter()
-            .map(|(node, _)| node)
-            .filter(|it| !matches!(it, Node::Initializers { .. }));
-        let called = callers
-            .flat_map(|caller| {
-                summaries
-                    .dependencies(caller)
-                    .filter(move |&it| it != caller)
-            })
-            .filter_map(Node::method)
-            .collect();
         Self {
             graph,
             settings,
             summaries,
-            called,
         }
     }
 
     pub fn knowledge(&self) -> Knowledge<'_, 'p> {
-        let mut knowledge = Knowledge::new(self.graph, self.settings, self.summaries.lookup());
-        knowledge.called = Some(&self.called);
-        knowledge
+        Knowledge::new(self.graph, self.settings, self.summaries.lookup())
+    }
+
+    /// What each checked method does with the values that it shares with others.
+    pub fn observations(&self) -> impl Iterator<Item = (MethodId, &[(Subject, Observation)])> {
+        let methods = self
+            .summaries
+            .iter()
+            .map_while(|(node, solved)| Some((node.method()?, solved)));
+        methods.map(|(method, solved)| (method, &solved.observations[..]))
+    }
+
+    pub fn dependencies(&self, node: Node) -> impl Iterator<Item = Node> {
+        self.summaries.dependencies(node)
+    }
+
+    /// Whether the subject is a field to which the method gives its first value.
+    pub fn is_initializer_of(&self, method: MethodId, subject: Subject) -> bool {
+        let method = self.graph.program.method(method);
+        matches!(subject, Subject::Field(field) if self.graph.field(field).is_initialized_by(method))
     }
 
     /// Of the method's own code; an override may behave otherwise.

@@ -32,8 +32,13 @@ impl Summary {
     /// stubs to say, and what happens only on some path differs between releases.
     pub(super) fn into_jdk_api(mut self) -> Self {
         self.returns = self.returns.min(Returns::RarelyNull);
-        self.traits -=
-            Traits::ALWAYS_NULL | Traits::PARTLY_NULLABLE | Traits::DOUBTFUL | Traits::DELEGATES;
+        self.traits -= Traits::ALWAYS_NULL
+            | Traits::PARTLY_NULLABLE
+            | Traits::DOUBTFUL
+            | Traits::DELEGATES
+            | Traits::RETURNS_NEW
+            | Traits::ASKS_ARGUMENT;
+        self.needs.clear();
         if !self.has(Traits::NULL_ONLY_FROM_ARGUMENTS) {
             self.null_sources = Arguments::default();
         }

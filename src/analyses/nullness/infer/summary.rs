@@ -1,8 +1,11 @@
 //! What is inferred of one method. Arguments are numbered as a call passes them, receiver first.
 
+use super::subject::{Observation, Subject};
 use crate::contracts::Clause;
 use crate::dataflow::FieldSet;
+use crate::ir::Value;
 use crate::program::{ClassId, FieldId};
+use smallvec::SmallVec;
 
 /// Ordered so that the greater of two covers both.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -41,6 +44,10 @@ bitflags::bitflags! {
         const DOUBTFUL = 1 << 9;
         /// Equal calls may give different results although it changes nothing, as when it reads files.
         const MAY_VARY = 1 << 10;
+        /// It returns an object that it has just made.
+        const RETURNS_NEW = 1 << 11;
+        /// It returns what an overridable method of one of its arguments gives.
+        const ASKS_ARGUMENT = 1 << 12;
     }
 }
 
@@ -102,14 +109,14 @@ pub enum FieldFact {
     /// An initializer always gives it an object, perhaps of one known class, before others can see it.
     Initialized(Option<ClassId>),
     /// An initializer stores something else in it.
-    Spoiled,
+    NotInitialized,
 }
 
 impl FieldFact {
     /// The other facts are for the summary of the class's initializers.
     #[inline]
     pub fn concerns_callers(self) -> bool {
-        !matches!(self, Self::Initialized(_) | Self::Spoiled)
+        !matches!(self, Self::Initialized(_) | Self::NotInitialized)
     }
 }
 
@@ -129,6 +136,8 @@ pub struct Summary {
     pub rejects: Arguments,
     /// Arguments that some path uses as objects, untested.
     pub may_require: Arguments,
+    /// Why: each of them with the first instruction that uses it so, and the operand that it is there.
+    pub needs: SmallVec<[(u8, Value, u8); 2]>,
     /// Arguments that it tests for null.
     pub tests: Arguments,
     /// The fields that it may write, on objects that existed before the call.
@@ -160,6 +169,7 @@ impl Summary {
             fails_on_null: none,
             rejects: none,
             may_require: none,
+            needs: SmallVec::new_const(),
             tests: none,
             writes: FieldSet::Empty,
             details: None,
@@ -247,5 +257,22 @@ impl Summary {
             .copied()
             .collect();
         self.set_details(clauses, fields);
+    }
+}
+
+/// What the scheduler keeps of a node.
+#[derive(PartialEq)]
+pub(super) struct Solved {
+    pub summary: Summary,
+    /// Only of a checked method.
+    pub observations: Box<[(Subject, Observation)]>,
+}
+
+impl From<Summary> for Solved {
+    fn from(summary: Summary) -> Self {
+        Self {
+            summary,
+            observations: Box::default(),
+        }
     }
 }

@@ -1,7 +1,7 @@
 //! One method together with what is known of everything it uses. The nullness dataflow and the
 //! path search both read slots' qualifiers from here.
 
-use super::summary::{Arguments, FieldFact, Returns, Summary, Traits};
+use super::summary::{Arguments, FieldFact, Returns, Solved, Summary, Traits};
 use crate::classfile::access;
 use crate::contracts::{
     Clause, Condition, Conditions, Effect, MethodContract, Nullness, Provenance, Purity, Sites,
@@ -80,33 +80,36 @@ impl Node {
 pub struct Knowledge<'a, 'p> {
     pub graph: &'p Graph<'p>,
     pub settings: Settings,
-    summaries: Lookup<'a, Node, Summary>,
-    pub called: Option<&'a foldhash::HashSet<MethodId>>,
+    summaries: Lookup<'a, Node, Solved>,
 }
 
 impl<'a, 'p> Knowledge<'a, 'p> {
     pub(super) fn new(
         graph: &'p Graph<'p>,
         settings: Settings,
-        summaries: Lookup<'a, Node, Summary>,
+        summaries: Lookup<'a, Node, Solved>,
     ) -> Self {
         Self {
             graph,
             settings,
             summaries,
-            called: None,
         }
     }
 
     #[inline]
     pub fn summary(&self, node: Node) -> &'a Summary {
-        self.summaries.get_if_foreseen(node).unwrap_or(&UNKNOWN)
+        self.summaries
+            .get_if_foreseen(node)
+            .map_or(&UNKNOWN, |it| &it.summary)
     }
 
     /// The call with the summary of what it runs, if that has been solved.
     #[inline]
     fn summarized(&self, link: link::Call<'p>) -> Option<Call<'a, 'p>> {
-        let summary = self.summaries.get_if_foreseen(Node::of_call(&link)?)?;
+        let summary = &self
+            .summaries
+            .get_if_foreseen(Node::of_call(&link)?)?
+            .summary;
         Some(Call { link, summary })
     }
 
@@ -202,17 +205,16 @@ impl<'a, 'p: 'a> Call<'a, 'p> {
         self.contract.conditions.is_some() || !self.summary.clauses().is_empty()
     }
 
-    /// The declared clauses, then the inferred ones if they are certain or `likely` will do.
-    pub fn clauses(&self, likely: bool) -> impl Iterator<Item = &'a Clause> + Clone + use<'a, 'p> {
-        let inferred = if self.is_exact || likely {
-            self.summary.clauses()
-        } else {
-            &[]
-        };
+    pub fn declared_clauses(&self) -> &'p [Clause] {
         self.conditions()
-            .map_or(&[][..], |conditions| &conditions.clauses)
-            .iter()
-            .chain(inferred)
+            .map_or(&[], |conditions| &conditions.clauses)
+    }
+
+    /// The clauses that are certain to hold.
+    pub fn clauses(&self) -> impl Iterator<Item = &'a Clause> + Clone + use<'a, 'p> {
+        let inferred = self.summary.clauses().iter();
+        let is_exact = self.is_exact;
+        (self.declared_clauses().iter()).chain(inferred.filter(move |_| is_exact))
     }
 
     #[inline]

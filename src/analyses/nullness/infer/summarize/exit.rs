@@ -1,7 +1,7 @@
 //! What the states at a method's returns say about its result, its parameters and fields.
 
 use super::{Observer, place_of, returns_of};
-use crate::analyses::nullness::infer::nullness::{Maybe, State};
+use crate::analyses::nullness::infer::flow::{Maybe, State};
 use crate::analyses::nullness::infer::view::Demand;
 use crate::analyses::nullness::infer::{FieldFact, Returns, Traits};
 use crate::classfile::access;
@@ -20,6 +20,22 @@ impl Observer<'_, '_, '_, '_> {
             self.summary
                 .traits
                 .set(Traits::ALWAYS_NULL, self.result.truth() == Some(false));
+        }
+        if let Flat::Exactly(value) = self.returned {
+            let asks_argument = self.flow.call(value).is_some_and(|call| {
+                let is_parameter = |&it: &Value| {
+                    matches!(cfg[cfg.uncast(it)].op, Op::Parameter(_)) && Some(it) != cfg.this()
+                };
+                let operands = cfg.operands(value);
+                (!call.is_exact
+                    && call.callee.collection.is_none()
+                    && operands.first().is_some_and(is_parameter))
+                    || (call.summary.has(Traits::ASKS_ARGUMENT)
+                        && operands.iter().any(is_parameter))
+            });
+            let traits = &mut self.summary.traits;
+            traits.set(Traits::RETURNS_NEW, self.flow.is_new_object(value));
+            traits.set(Traits::ASKS_ARGUMENT, asks_argument && is_object(value));
         }
         match self.returned {
             Flat::Exactly(value)
@@ -56,6 +72,8 @@ impl Observer<'_, '_, '_, '_> {
                     self.summary.fails_on_null.insert(number);
                 }
                 if !maybe.contains(Maybe::NULL | Maybe::UNREQUIRED)
+                    && (self.summary.may_require.contains(number)
+                        || self.summary.tests.contains(number))
                     && !self.reports_null_as_an_outcome(parameter)
                 {
                     self.summary.requires.insert(number);

@@ -2,23 +2,25 @@
 //! has to meet become what callers must supply, and the states at its returns what they may expect.
 
 mod exit;
+mod observe;
 
-use super::nullness::{Base, Maybe, NullFlow, State, Step};
+use super::flow::{Base, Maybe, NullFlow, State, Step};
+use super::subject::{Observation, Subject};
+use super::summary::Solved;
 use super::view::{Demand, View};
 use super::{FieldFact, Place, Returns, Summary, Traits, guards, initializers};
 use crate::contracts::{Effect, Nullness, Provenance, Purity};
 use crate::dataflow::{self, Flat, Lattice};
 use crate::ir::{Kind, LiftError, Op, Tags, Value};
-use crate::summaries::constraints::Slot;
+use crate::summaries::constraints::{Constraint, Slot};
 use smallvec::SmallVec;
-use std::sync::atomic::Ordering::Relaxed;
 
 /// The most facts about fields that a summary passes on to callers.
 const MOST_FIELD_FACTS: usize = 12;
 
 struct Observer<'f, 'v, 'a, 'p> {
     flow: &'f NullFlow<'v, 'a, 'p>,
-    counts_uses: bool,
+    observations: Vec<(Subject, Observation)>,
     summary: Summary,
     /// The join of the states at the returns, for the parameters and the paths.
     exit: Option<State>,
@@ -35,13 +37,12 @@ struct Observer<'f, 'v, 'a, 'p> {
     block_end: usize,
 }
 
-/// With `counts_uses`, also adds to each callee's tally of tested and trusted results.
-pub(super) fn summarize(view: &View, counts_uses: bool) -> Result<Summary, LiftError> {
+pub(super) fn summarize(view: &View) -> Result<Solved, LiftError> {
     let cfg = view.cfg;
     let mut flow = NullFlow::new(view);
     let mut observer = Observer {
         flow: &flow,
-        counts_uses,
+        observations: Vec::new(),
         summary: Summary::OPTIMISTIC,
         exit: None,
         result: Maybe::empty(),
@@ -64,6 +65,7 @@ pub(super) fn summarize(view: &View, counts_uses: bool) -> Result<Summary, LiftE
         mut summary,
         mut fields,
         stores,
+        observations,
         ..
     } = observer;
     if view.contract.provenance != Provenance::BuiltIn
@@ -85,7 +87,10 @@ pub(super) fn summarize(view: &View, counts_uses: bool) -> Result<Summary, LiftE
         initializers::add_facts(&flow, &stores, &mut summary, &mut fields);
     }
     summary.set_details(clauses, fields);
-    Ok(summary)
+    Ok(Solved {
+        summary,
+        observations: observations.into(),
+    })
 }
 
 pub(super) fn returns_of(result: Maybe) -> Returns {
@@ -149,22 +154,28 @@ impl Observer<'_, '_, '_, '_> {
             return;
         }
         flow.open_constraints(inst, state, |constraint, demand, maybe| {
-            let value = cfg.uncast(constraint.value);
-            if flow.is_doubtful(constraint, demand, maybe) {
+            let is_at_risk = flow.is_at_risk(constraint, demand, maybe);
+            let is_failure = !matches!(demand, Demand::Parametric | Demand::Guard)
+                && !matches!(constraint.slot, Slot::Result | Slot::Capture);
+            if is_failure && maybe.contains(Maybe::UNREQUIRED) {
+                self.note_use(constraint, is_at_risk);
+            }
+            if is_at_risk {
                 self.summary.traits |= Traits::DOUBTFUL;
-                if let Some(call) = flow.call(value).filter(|_| self.counts_uses) {
-                    call.callee.trusted.fetch_add(1, Relaxed);
-                }
-            } else if demand != Demand::Parametric
-                && !matches!(constraint.slot, Slot::Result | Slot::Capture)
-            {
-                self.note_need(value, inst, demand != Demand::Sometimes);
+            } else if is_failure || demand == Demand::Guard {
+                self.note_need(constraint, demand != Demand::Sometimes);
             }
         });
     }
 
-    fn note_need(&mut self, value: Value, user: Value, is_certain: bool) {
+    fn note_need(&mut self, constraint: &Constraint, is_certain: bool) {
+        let (value, user) = (self.flow.view.cfg.uncast(constraint.value), constraint.inst);
         if let Op::Parameter(number) = self.flow.view.cfg[value].op {
+            if number < 32 && !self.summary.may_require.contains(number.into()) {
+                self.summary
+                    .needs
+                    .push((number as u8, user, constraint.operand as u8));
+            }
             self.summary.may_require.insert(number.into());
         } else if let Some(path) = self
             .flow
@@ -218,13 +229,7 @@ impl Observer<'_, '_, '_, '_> {
         if self.flow.is_late_test(inst, state) {
             self.summary.traits |= Traits::DOUBTFUL;
         }
-        if let Some(call) = self
-            .flow
-            .call(tested)
-            .filter(|_| self.counts_uses && self.flow.view.is_deliberate_test(inst))
-        {
-            call.callee.tested.fetch_add(1, Relaxed);
-        }
+        self.note_test_for_census(tested, inst);
     }
 
     /// Building an exception to throw does not make a method impure.
@@ -267,7 +272,7 @@ impl Observer<'_, '_, '_, '_> {
         }
         if call.has_clauses() || !call.summary.tests.is_empty() {
             let conditions = call
-                .clauses(false)
+                .clauses()
                 .filter(|clause| clause.effect != Effect::Fails)
                 .flat_map(|clause| &clause.conditions);
             let inspected = conditions
@@ -278,28 +283,18 @@ impl Observer<'_, '_, '_, '_> {
                 .filter(|&&value| cfg[value].kind == Kind::Reference)
             {
                 self.note_test(cfg.uncast(value));
+                if cfg[inst].kind == Kind::Int {
+                    self.note_test_for_census(value, inst);
+                }
             }
         }
-        for argument in call.summary.tests.iter().filter(|_| self.counts_uses) {
-            let Some(&value) = cfg.operands(inst).get(argument) else {
-                continue;
-            };
-            let (maybe, is_passed_on) = (
-                flow.get(state, value),
-                matches!(cfg[cfg.uncast(value)].op, Op::Parameter(_)),
-            );
-            if maybe.intersects(Maybe::EVIDENCE)
-                || (maybe.contains(Maybe::NULL) && is_passed_on && cfg.method.is_exported())
-            {
-                let mut doubted = flow.view.knowledge.graph.doubted.lock().unwrap();
-                doubted.extend(call.targets().iter().map(|it| (it.id(), argument)));
-            }
-        }
+        self.note_arguments(inst, call, state);
         self.note_read(inst, state);
+        if flow.hands_over_null(inst, state) {
+            self.summary.traits |= Traits::DOUBTFUL;
+        }
         flow.open_field_needs(inst, state, |path, always, maybe| {
-            if maybe.contains(Maybe::SUSPECT) {
-                self.summary.traits |= Traits::DOUBTFUL;
-            } else if !state.paths[path].is_changed {
+            if !maybe.contains(Maybe::SUSPECT) && !state.paths[path].is_changed {
                 self.require_path(path, inst, always);
             }
         });
@@ -310,6 +305,9 @@ impl Observer<'_, '_, '_, '_> {
         let info = view.field(index);
         let object =
             matches!(view.cfg[inst].op, Op::PutField(_)).then(|| view.cfg.uncast(operands[0]));
+        if let (Some(field), Some(&stored)) = (info.field, operands.last()) {
+            self.note_store(Subject::Field(field.id()), stored, inst, state);
+        }
         let is_initializer = info.is_initialized_by(view.cfg.method);
         if is_initializer && info.is_reference && info.is_stable {
             let is_object = operands

@@ -162,7 +162,9 @@ impl<'a, 'p> Paths<'a, 'p> {
         for &(place, fact) in call.summary.fields() {
             let is_useful = match fact {
                 // These matter only if the method has the path for another reason.
-                FieldFact::Initialized(_) | FieldFact::Spoiled | FieldFact::Assigned(_) => false,
+                FieldFact::Initialized(_) | FieldFact::NotInitialized | FieldFact::Assigned(_) => {
+                    false
+                }
                 FieldFact::Ensured => view
                     .cfg
                     .this()
@@ -271,37 +273,37 @@ impl<'a, 'p> Paths<'a, 'p> {
             .collect()
     }
 
-    /// Applies `damage` to each path, and at least as much to the paths built on it.
+    /// Applies `overwrite` to each path, and at least as much to the paths built on it.
     #[inline]
-    fn damage(&self, state: &mut State, strict: bool, damage: impl Fn(&Path) -> Damage) {
-        let mut done: SmallVec<[Damage; MOST_PATHS]> = SmallVec::new();
+    fn kill(&self, state: &mut State, strict: bool, overwrite: impl Fn(&Path) -> Overwrite) {
+        let mut done: SmallVec<[Overwrite; MOST_PATHS]> = SmallVec::new();
         for (path, known) in self.list.iter().zip(&mut state.paths) {
             let of_base = |base: Base| {
                 if let Base::Path(base) = base {
                     done[usize::from(base)]
                 } else {
-                    Damage::None
+                    Overwrite::None
                 }
             };
             let of_argument = if let Step::Call(_, argument) = path.step {
                 of_base(argument)
             } else {
-                Damage::None
+                Overwrite::None
             };
-            let damage = damage(path).max(of_base(path.base)).max(of_argument);
-            done.push(damage);
-            let kept = match damage {
-                Damage::None => continue,
+            let overwrite = overwrite(path).max(of_base(path.base)).max(of_argument);
+            done.push(overwrite);
+            let kept = match overwrite {
+                Overwrite::None => continue,
                 _ if strict => path.initial,
-                Damage::Unlikely => known.maybe,
-                Damage::Possible => known.maybe - (Maybe::EVIDENCE - path.initial),
-                Damage::Likely => path.initial,
+                Overwrite::Unlikely => known.maybe,
+                Overwrite::Possible => known.maybe - (Maybe::EVIDENCE - path.initial),
+                Overwrite::Likely => path.initial,
             };
-            let is_likely = damage == Damage::Likely;
+            let is_likely = overwrite == Overwrite::Likely;
             *known = PathState {
                 maybe: kept | (path.initial & (Maybe::NULL | Maybe::NON_NULL)),
                 is_changed: known.is_changed || is_likely,
-                is_cleared: known.is_cleared && damage == Damage::Unlikely,
+                is_cleared: known.is_cleared && overwrite == Overwrite::Unlikely,
                 register: None,
             };
         }
@@ -310,21 +312,21 @@ impl<'a, 'p> Paths<'a, 'p> {
     /// A store to a field may be a store to any path that ends in it.
     #[inline]
     pub fn kill_field(&self, info: &FieldInfo, state: &mut State) {
-        self.damage(state, false, |path| {
+        self.kill(state, false, |path| {
             if path.step == Step::Field(info) {
-                Damage::Likely
+                Overwrite::Likely
             } else {
-                Damage::None
+                Overwrite::None
             }
         });
     }
 
     pub fn kill_elements(&self, state: &mut State) {
-        self.damage(state, false, |path| {
+        self.kill(state, false, |path| {
             if let Step::Element(_) = path.step {
-                Damage::Possible
+                Overwrite::Possible
             } else {
-                Damage::None
+                Overwrite::None
             }
         });
     }
@@ -353,18 +355,20 @@ impl<'a, 'p> Paths<'a, 'p> {
             .map(|&operand| self.base_of(view, operand))
             .collect();
         let is_handed = |base: Base| handed.contains(&base);
-        self.damage(state, strict, |path| match path.step {
+        self.kill(state, strict, |path| match path.step {
             Step::Field(info) if info.is_stable && !info.is_initialized_by(view.cfg.method) => {
-                Damage::None
+                Overwrite::None
             }
             Step::Field(info)
                 if is_written(info)
                     && *writes != FieldSet::All
                     && info.contract.nullness != Nullness::Monotonic =>
             {
-                Damage::Likely
+                Overwrite::Likely
             }
-            Step::Field(info) if is_written(info) && path.base == Base::Nothing => Damage::Possible,
+            Step::Field(info) if is_written(info) && path.base == Base::Nothing => {
+                Overwrite::Possible
+            }
             _ if is_handed(path.base)
                 && (effects.contains(Traits::RUNS_UNKNOWN_CODE)
                     || is_constructor()
@@ -376,7 +380,7 @@ impl<'a, 'p> Paths<'a, 'p> {
                             && !effects.contains(Traits::RUNS_UNKNOWN_CODE)
                             && !is_constructor() =>
                     {
-                        Damage::None
+                        Overwrite::None
                     }
                     // What the callee's known code does is all in `writes`.
                     Step::Field(info)
@@ -385,24 +389,24 @@ impl<'a, 'p> Paths<'a, 'p> {
                                 .is_some_and(|call| view.knowledge.sole_body(call).is_some())
                             && !is_constructor() =>
                     {
-                        Damage::Unlikely
+                        Overwrite::Unlikely
                     }
-                    _ => Damage::Possible,
+                    _ => Overwrite::Possible,
                 }
             }
             Step::Field(info)
                 if !strict && !is_written(info) && !effects.contains(Traits::RUNS_UNKNOWN_CODE) =>
             {
-                Damage::None
+                Overwrite::None
             }
-            _ => Damage::Unlikely,
+            _ => Overwrite::Unlikely,
         });
     }
 }
 
-/// How likely it is that a path was assigned. Any damage ends a proof; more also ends evidence.
+/// How likely it is that a path was assigned. Any overwrite ends a proof; more also ends evidence.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Damage {
+enum Overwrite {
     None,
     Unlikely,
     Possible,

@@ -10,7 +10,7 @@ mod state;
 pub use paths::{Base, Step};
 pub use state::{Maybe, State};
 
-use super::FieldFact;
+use super::summary::{FieldFact, Traits};
 use super::view::{Call, Demand, View};
 use crate::contracts::Nullness;
 use crate::dataflow::{Analysis, Boundary, Flow};
@@ -117,7 +117,7 @@ impl<'v, 'a, 'p> NullFlow<'v, 'a, 'p> {
 
     /// Whether there is evidence that a constraint is broken.
     #[inline]
-    pub fn is_doubtful(&self, constraint: &Constraint, demand: Demand, maybe: Maybe) -> bool {
+    pub fn is_at_risk(&self, constraint: &Constraint, demand: Demand, maybe: Maybe) -> bool {
         let is_evident = maybe.contains(Maybe::SUSPECT) || !maybe.contains(Maybe::NON_NULL);
         let is_absent_entry = || {
             let lookup = self.call(self.view.cfg.uncast(constraint.value));
@@ -163,6 +163,63 @@ impl<'v, 'a, 'p> NullFlow<'v, 'a, 'p> {
             {
                 visit(path, always, state.paths[path].maybe);
             }
+        }
+    }
+
+    /// Whether the callee may use a field or an element that there is evidence against.
+    #[inline]
+    pub fn hands_over_null(&self, inst: Value, state: &State) -> bool {
+        let (view, Some(call)) = (self.view, self.call(inst)) else {
+            return false;
+        };
+        let mut is_needed = false;
+        self.open_field_needs(inst, state, |_, _, maybe| {
+            is_needed |= maybe.contains(Maybe::SUSPECT)
+        });
+        let callee = || view.knowledge.sole_body(call);
+        let mut operands = view.cfg.operands(inst).iter();
+        let mut cleared =
+            (self.paths.list.iter().zip(&state.paths)).filter(|(_, known)| known.is_cleared);
+        is_needed
+            || (operands.any(|&it| self.get(state, it).contains(Maybe::HOLDS_NULL))
+                && callee().is_some())
+            || cleared.any(|(path, _)| match (path.step, callee()) {
+                (Step::Field(info), Some(callee)) => (info.field).is_some_and(|it| {
+                    !view.cfg.method.is_initializer() && view.knowledge.graph.reads(callee, it.id())
+                }),
+                _ => false,
+            })
+    }
+
+    /// Whether a register holds an object that this method, or a factory that it calls, has just made.
+    pub fn is_new_object(&self, mut value: Value) -> bool {
+        let cfg = self.view.cfg;
+        loop {
+            value = cfg.uncast(value);
+            let Some(call) = self
+                .call(value)
+                .filter(|_| matches!(cfg[value].op, Op::Invoke(..)))
+            else {
+                return matches!(cfg[value].op, Op::New(_));
+            };
+            match call
+                .summary
+                .same_as
+                .and_then(|it| cfg.operands(value).get(usize::from(it)))
+            {
+                Some(&argument) => value = argument,
+                None => return call.summary.has(Traits::RETURNS_NEW),
+            }
+        }
+    }
+
+    fn store_in(&self, container: Value, stored: Value, state: &mut State) {
+        let cfg = self.view.cfg;
+        let container = cfg.uncast(container);
+        if matches!(cfg[container].op, Op::New(_) | Op::NewArray(_))
+            && self.get(state, stored).contains(Maybe::SUSPECT)
+        {
+            state.registers[container.index()] |= Maybe::HOLDS_NULL;
         }
     }
 
@@ -355,14 +412,25 @@ impl Analysis for NullFlow<'_, '_, '_> {
                     .result(inst)
                     .and_then(Maybe::declared)
                     .unwrap_or(Maybe::UNKNOWN);
-                self.read_path(inst, state)
-                    .map_or(declared, |earlier| declared.in_light_of(earlier))
+                let element = (self.read_path(inst, state))
+                    .map_or(declared, |earlier| declared.in_light_of(earlier));
+                if self
+                    .get(state, cfg.operands(inst)[0])
+                    .contains(Maybe::HOLDS_NULL)
+                {
+                    element.with_evidence(Maybe::SUSPECT)
+                } else {
+                    element
+                }
             }
-            Op::ArrayStore(Element::Reference) if !self.paths.list.is_empty() => {
+            Op::ArrayStore(Element::Reference) => {
+                let (array, stored) = (cfg.operands(inst)[0], cfg.operands(inst)[2]);
                 let path = self.paths.current(self.view, inst, state);
                 self.paths.kill_elements(state);
-                path.into_iter()
-                    .for_each(|path| self.assign_path(path, cfg.operands(inst)[2], state));
+                if let Some(path) = path {
+                    self.assign_path(path, stored, state);
+                }
+                self.store_in(array, stored, state);
                 return Flow::Continues;
             }
             _ => Maybe::UNKNOWN,

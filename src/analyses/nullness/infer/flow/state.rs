@@ -21,6 +21,8 @@ bitflags::bitflags! {
         const UNDEREFERENCED = 1 << 5;
         /// Some path has put it in no slot that rejects null.
         const UNREQUIRED = 1 << 6;
+        /// It is an array or collection made here, and a value with evidence of null has gone into it.
+        const HOLDS_NULL = 1 << 7;
     }
 }
 
@@ -59,6 +61,16 @@ impl Maybe {
             _ if earlier.contains(Self::SUSPECT) => self | Self::SUSPECT,
             _ if !earlier.contains(Self::RARE) => self - Self::EVIDENCE,
             _ => self,
+        }
+    }
+
+    /// Evidence counts only against what can be null.
+    #[inline]
+    pub fn with_evidence(self, evidence: Self) -> Self {
+        if self.contains(Self::NULL) {
+            self | evidence
+        } else {
+            self
         }
     }
 

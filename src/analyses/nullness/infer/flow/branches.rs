@@ -11,7 +11,7 @@ const DEEPEST_IMPLICATION: u8 = 4;
 
 /// Something learned on an edge, and how far it may still be followed.
 #[derive(Clone, Copy)]
-struct Lesson {
+struct Deduction {
     /// Whether learning of null is evidence that the author expects it.
     is_evidence: bool,
     depth: u8,
@@ -36,18 +36,16 @@ impl NullFlow<'_, '_, '_> {
                 }
             }
             EdgeKind::Branch(outcome) => {
-                let lesson = Lesson {
+                let deduction = Deduction {
                     is_evidence: self.view.is_deliberate_test(last),
                     depth: DEEPEST_IMPLICATION,
                 };
-                self.learn_outcome(last, outcome, lesson, state)
+                self.learn_outcome(last, outcome, deduction, state)
             }
             EdgeKind::Case(case) => {
                 let selector = cfg.operands(last)[0];
                 match cfg[selector].op {
-                    Op::TypeSwitch(_) => {
-                        self.assume(cfg.operands(selector)[0], case != -1, false, state)
-                    }
+                    Op::TypeSwitch(_) => self.assume(cfg.operands(selector)[0], case != -1, state),
                     _ => Flow::Continues,
                 }
             }
@@ -62,18 +60,12 @@ impl NullFlow<'_, '_, '_> {
     }
 
     /// Takes a register to be an object or non-zero, or else null or zero.
-    pub(super) fn assume(
-        &self,
-        value: Value,
-        truth: bool,
-        is_evidence: bool,
-        state: &mut State,
-    ) -> Flow {
+    pub(super) fn assume(&self, value: Value, truth: bool, state: &mut State) -> Flow {
         self.learn(
             value,
             truth,
-            Lesson {
-                is_evidence,
+            Deduction {
+                is_evidence: false,
                 depth: DEEPEST_IMPLICATION,
             },
             state,
@@ -84,7 +76,7 @@ impl NullFlow<'_, '_, '_> {
         &self,
         branch: Value,
         outcome: bool,
-        lesson: Lesson,
+        deduction: Deduction,
         state: &mut State,
     ) -> Flow {
         let cfg = self.view.cfg;
@@ -100,24 +92,24 @@ impl NullFlow<'_, '_, '_> {
             },
             cfg.operands(branch),
         ) {
-            (Comparison::Equal, &[value]) => self.learn(value, false, lesson, state),
+            (Comparison::Equal, &[value]) => self.learn(value, false, deduction, state),
             (Comparison::NotEqual | Comparison::Less | Comparison::Greater, &[value]) => {
-                self.learn(value, true, lesson, state)
+                self.learn(value, true, deduction, state)
             }
             (comparison, &[null, value] | &[value, null]) if is_null(null) => {
-                self.learn(value, comparison == Comparison::NotEqual, lesson, state)
+                self.learn(value, comparison == Comparison::NotEqual, deduction, state)
             }
             (Comparison::Equal, &[left, right]) if kind == Kind::Reference => {
-                let lesson = Lesson {
+                let deduction = Deduction {
                     is_evidence: false,
-                    ..lesson
+                    ..deduction
                 };
                 match (
                     self.get(state, left).truth(),
                     self.get(state, right).truth(),
                 ) {
-                    (Some(truth), _) => self.learn(right, truth, lesson, state),
-                    (_, Some(truth)) => self.learn(left, truth, lesson, state),
+                    (Some(truth), _) => self.learn(right, truth, deduction, state),
+                    (_, Some(truth)) => self.learn(left, truth, deduction, state),
                     _ => Flow::Continues,
                 }
             }
@@ -125,41 +117,49 @@ impl NullFlow<'_, '_, '_> {
         }
     }
 
-    fn learn(&self, value: Value, truth: bool, lesson: Lesson, state: &mut State) -> Flow {
+    fn learn(&self, value: Value, truth: bool, deduction: Deduction, state: &mut State) -> Flow {
         let cfg = self.view.cfg;
         let value = cfg.uncast(value);
         if state.registers[value.index()].truth() == Some(!truth) {
             return Flow::Stops;
         }
-        let is_suspect = !truth && lesson.is_evidence && cfg[value].kind == Kind::Reference;
+        let is_suspect = !truth && deduction.is_evidence && cfg[value].kind == Kind::Reference;
         let evidence = if is_suspect {
             Maybe::SUSPECT
         } else {
             Maybe::empty()
         };
         state.update(value, |maybe| maybe.narrowed(truth) | evidence);
-        let Some(depth) = lesson.depth.checked_sub(1) else {
+        let Some(depth) = deduction.depth.checked_sub(1) else {
             return Flow::Continues;
         };
-        let lesson = Lesson { depth, ..lesson };
+        let deduction = Deduction { depth, ..deduction };
         match (cfg[value].op, cfg.operands(value)) {
-            (Op::InstanceOf(_), &[object]) if truth => self.learn(object, true, lesson, state),
+            (Op::InstanceOf(_), &[object]) if truth => self.learn(object, true, deduction, state),
             (Op::Binary(operator), &[left, right])
                 if (operator, truth) == (Arithmetic::And, true)
                     || (operator, truth) == (Arithmetic::Or, false) =>
             {
-                all([left, right], |part| self.learn(part, truth, lesson, state))
+                all([left, right], |part| {
+                    self.learn(part, truth, deduction, state)
+                })
             }
             (Op::Phi { .. }, _) if cfg[value].kind == Kind::Int => {
-                self.learn_from_flag(value, truth, lesson, state)
+                self.learn_from_flag(value, truth, deduction, state)
             }
-            (Op::Invoke(..), _) => self.learn_from_result(value, truth, lesson, state),
+            (Op::Invoke(..), _) => self.learn_from_result(value, truth, deduction, state),
             _ => Flow::Continues,
         }
     }
 
     /// `flag = x != null`: if only one edge gives the flag this value, that edge's branches were taken.
-    fn learn_from_flag(&self, flag: Value, truth: bool, lesson: Lesson, state: &mut State) -> Flow {
+    fn learn_from_flag(
+        &self,
+        flag: Value,
+        truth: bool,
+        deduction: Deduction,
+        state: &mut State,
+    ) -> Flow {
         let cfg = self.view.cfg;
         let edges = cfg.predecessors(cfg.block_of(flag));
         let is_excluded =
@@ -175,13 +175,13 @@ impl NullFlow<'_, '_, '_> {
             return Flow::Continues;
         }
         // The test itself was the evidence, and gave it where it was made.
-        let lesson = Lesson {
+        let deduction = Deduction {
             is_evidence: false,
-            ..lesson
+            ..deduction
         };
         for _ in 0..2 * DEEPEST_IMPLICATION {
             if let (EdgeKind::Branch(outcome), Some(branch)) = (edge.kind, cfg.last_inst(edge.from))
-                && self.learn_outcome(branch, outcome, lesson, state) == Flow::Stops
+                && self.learn_outcome(branch, outcome, deduction, state) == Flow::Stops
             {
                 return Flow::Stops;
             }
@@ -199,16 +199,16 @@ impl NullFlow<'_, '_, '_> {
         &self,
         inst: Value,
         truth: bool,
-        lesson: Lesson,
+        deduction: Deduction,
         state: &mut State,
     ) -> Flow {
         let (cfg, Some(call)) = (self.view.cfg, self.call(inst)) else {
             return Flow::Continues;
         };
         // A null result is no reason to expect null of an argument.
-        let lesson = Lesson {
-            is_evidence: lesson.is_evidence && cfg[inst].kind == Kind::Int,
-            ..lesson
+        let deduction = Deduction {
+            is_evidence: deduction.is_evidence && cfg[inst].kind == Kind::Int,
+            ..deduction
         };
         for &(place, fact) in call.summary.fields() {
             let FieldFact::Decides { is_null, result } = fact else {
@@ -229,7 +229,7 @@ impl NullFlow<'_, '_, '_> {
             *known = match (is_null, call.is_exact) {
                 (true, true) => known.narrowed(true) | Maybe::NON_NULL,
                 (true, false) => *known - Maybe::EVIDENCE,
-                (false, _) if lesson.is_evidence && known.contains(Maybe::NULL) => {
+                (false, _) if deduction.is_evidence && known.contains(Maybe::NULL) => {
                     *known | Maybe::SUSPECT
                 }
                 (false, _) => *known,
@@ -237,14 +237,17 @@ impl NullFlow<'_, '_, '_> {
         }
         let operands = cfg.operands(inst);
         let contradicted = call
-            .clauses(false)
+            .clauses()
             .filter(|clause| clause.effect.truth() == Some(!truth));
         all(contradicted, |clause| {
             match clause
-                .open_conditions(operands, |value| self.get(state, value).truth())
+                .open_conditions(
+                    |it| operands.get(it).copied(),
+                    |value| self.get(state, value).truth(),
+                )
                 .as_deref()
             {
-                Some(&[(value, asked)]) => self.learn(value, !asked, lesson, state),
+                Some(&[(value, asked)]) => self.learn(value, !asked, deduction, state),
                 _ => Flow::Continues,
             }
         })

@@ -1,0 +1,72 @@
+"""Logistic regression on rows of a table, by coordinate descent with Newton steps."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+ROUNDS = 40
+LARGEST_STEP = 6.0
+
+
+@dataclass(frozen=True)
+class Term:
+    """Says that the sum of these rows should lie above `centre`, or below it."""
+
+    rows: frozenset[str]
+    is_above: bool
+    centre: float
+    # The points by which the odds grow e-fold.
+    scale: float
+
+    def probability(self, points: float) -> float:
+        return 1 / (1 + math.exp(max(-30, min(30, (self.centre - points) / self.scale))))
+
+    def loss(self, points: float) -> float:
+        probability = self.probability(points)
+        return -math.log(max(1e-12, probability if self.is_above else 1 - probability))
+
+
+@dataclass(frozen=True)
+class Prior:
+    """A normal prior on one row's points, with bounds."""
+
+    mean: float
+    deviation: float
+    lowest: float = -math.inf
+    highest: float = math.inf
+
+
+def total(rows: Iterable[str], points: Mapping[str, float]) -> float:
+    return sum(points[row] for row in rows)
+
+
+def fit(
+    weights: Mapping[Term, float], priors: Mapping[str, Prior], start: Mapping[str, float]
+) -> dict[str, float]:
+    """The likeliest points. A row without a prior keeps those that it starts with."""
+    points, terms = dict(start), list(weights.items())
+    sums = [total(term.rows, points) for term, _ in terms]
+    users = defaultdict(list)
+    for number, (term, _) in enumerate(terms):
+        for row in term.rows:
+            users[row].append(number)
+    for _ in range(ROUNDS):
+        largest = 0.0
+        for row, prior in priors.items():
+            slope = (points[row] - prior.mean) / prior.deviation**2
+            curvature = 1 / prior.deviation**2
+            for number in users[row]:
+                term, weight = terms[number]
+                probability = term.probability(sums[number])
+                slope += weight * (probability - term.is_above) / term.scale
+                curvature += weight * probability * (1 - probability) / term.scale**2
+            step = max(-LARGEST_STEP, min(LARGEST_STEP, -slope / curvature))
+            step = max(prior.lowest, min(prior.highest, points[row] + step)) - points[row]
+            points[row] += step
+            largest = max(largest, abs(step))
+            for number in users[row]:
+                sums[number] += step
+        if largest < 0.3:
+            break
+    return points

@@ -1,0 +1,152 @@
+//! The table that ranks null findings. A finding's score is the sum of the rows that apply to it.
+//!
+//! `bench/fit` writes the points.
+
+use std::sync::LazyLock;
+
+/// What other methods do with a value makes it a candidate from this many points on.
+pub const LEAST_EVIDENCE: i32 = 20;
+
+/// Set by `bench/fit`, to be shown every candidate, and also the rows that have no points.
+pub static IS_FITTING: LazyLock<bool> =
+    LazyLock::new(|| std::env::var_os("JARVET_FITTING").is_some());
+
+macro_rules! signals {
+    ($($name:ident $points:literal $reason:literal,)*) => {
+        #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+        pub enum Signal {
+            $($name,)*
+        }
+
+        const ROWS: &[(i32, &str)] = &[$(($points, $reason),)*];
+    };
+}
+
+signals! {
+    // The source of null. One of these applies.
+    NullConstant 70 "the method itself makes the null",
+    FoundNull 70 "the method tests the value for null, and goes on",
+    DeclaredNullable 45 "the value is declared nullable",
+    DocumentedNull 70 "a library returns null here in ordinary use",
+    AbsentEntry 70 "the lookup is known to find nothing",
+    NeverAssigned 70 "nothing assigns the field",
+    DefaultValue 70 "a field of a new object has not been assigned",
+    CalleeNull 65 "a method that is called can return null",
+    LeftInField 65 "a method that is called leaves null in the field",
+    Unproven 50 "nothing shows that the value is not null",
+    TestedTooLate 60 "the method tests the value for null after it has used it",
+    OptionalField 20 "the field can be null",
+    RareResult 30 "a library is documented to return null here at times",
+    Lookup 25 "a lookup gives null if it finds nothing",
+    PassedOnNull 20 "a method that is called passes on a value that can be null",
+    TestedResult 15 "other callers expect null from this method",
+    SiblingParameter 25 "another override of the method tests this parameter",
+    NullableByContract 45 "the overridden method allows null for this parameter",
+
+    // Promises.
+    OwnPromise 100 "the code's own annotations forbid this",
+    OnlyDeclared -100 "it breaks an annotation, but nothing is seen to fail",
+
+    // How the rest of the program treats the value.
+    SomeTest 5 "another method tests the value for null",
+    HalfTest 10 "at least as many methods test the value as use it untested",
+    MostTest 5 "three times as many methods test the value as use it untested",
+    FewTest -5 "three times as many methods use the value untested as test it",
+    HardlyAnyTest -5 "ten times as many methods use the value untested as test it",
+    TestedInClass 3 "another method of this class tests the value",
+    TestedInMethod 0 "this method tests the value elsewhere",
+    OftenTested 10 "most programs test this result",
+    NearlyAlwaysTested 5 "nearly all programs test this result",
+    SeldomTested -20 "few programs test this result",
+    Cleared 3 "the field is set to null after construction",
+    LeftUnset 3 "a constructor leaves the field unset",
+    GivenNull 5 "the program stores or passes a null for it",
+    SetFromOutside 2 "a public method stores its argument in the field",
+    MadeOnDemand -5 "a method that tests the field also assigns it",
+    FinalField 0 "the field is final",
+    StaticField -5 "the field is static",
+    InjectedField -10 "the field is annotated, so a framework may fill it",
+    ThroughGetter 0 "the field is read through a getter",
+    OfOtherObject 0 "the field belongs to another object",
+    FixedKey -5 "the name that is looked up is a constant",
+    KnownKey -20 "the argument is one for which the call hardly ever gives null",
+    CallersKey 10 "the caller chooses what is looked up",
+
+    // Who can get there.
+    InnerMethod -5 "only its own package calls the method",
+    CallersTest -20 "every caller tests or assigns the field first",
+    NoCallerPassesNull -40 "no caller is seen to pass null",
+    AlwaysNull 30 "the value is null on every path",
+    NoDoubt 10 "the code, the arguments and the environment alone decide the path",
+
+    // Doubts about the path. They only lower a score, so a search that cannot matter is skipped.
+    NullNeedsState -12 "it is null only in a certain state of the program",
+    NullNeedsMoreState -15 "it is null only if two conditions on state hold",
+    NullNeedsMuchState -10 "it is null only if three or more conditions on state hold",
+    NullNeedsOwnState -10 "the state of this object or of the program decides if it is null",
+    NullNeedsLoopEnd -5 "it is null only if a loop ends without a result",
+    NullNeedsConstants -20 "it is null only if values that the code fixes allow it",
+    NullNeedsException 0 "it is null only after an exception",
+    NeedsUnlikelyException -25 "the path needs an exception that the call does not declare",
+    UseNeedsState -25 "the use is reached only in a certain state, which may rule out the null",
+    UseNeedsMoreState -10 "the use is reached only if two or more conditions on state hold",
+    UseNeedsInput -3 "the use is reached only for some arguments",
+    UnderCondition -5 "an earlier condition on state may rule out the null",
+    DeepSource -5 "the null arises three or more calls away",
+    UnseenSource -20 "the way of the null through a callee was not followed",
+    AskedFirst -20 "the method first asks the same object a question",
+    ChangedFirst -10 "the method first hands the same object to code that may change or check it",
+    MayBeAssigned -15 "an earlier call may assign the field",
+    PassesThrowingCall -40 "the path passes a call whose known code always throws",
+    ShownToMissingCode -40 "the value has been through a predicate of a missing class",
+    NoPathFound -45 "no path was found within the limits of the search",
+    DistantTest -20 "the test is far from the use, or another thread may change the value",
+    CalleeUsesAtTimes -30 "the callee uses the value only on some of its paths",
+    CalleeRejects -20 "the callee answers null with an exception of its own",
+    Argument 0 "the value fails in a method that it is passed to",
+    Handled -60 "a handler catches the failure and carries on",
+}
+
+impl Signal {
+    pub fn points(self) -> i32 {
+        ROWS[self as usize].0
+    }
+}
+
+/// A set of rows.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct Signals(u128);
+
+impl Signals {
+    pub fn add(&mut self, signal: Signal) {
+        self.0 |= 1 << signal as u32;
+    }
+
+    pub fn add_if(&mut self, signal: Signal, applies: bool) {
+        self.0 |= u128::from(applies) << signal as u32;
+    }
+
+    pub fn remove(&mut self, signal: Signal) {
+        self.0 &= !(1 << signal as u32);
+    }
+
+    pub fn has(self, signal: Signal) -> bool {
+        self.0 >> signal as u32 & 1 != 0
+    }
+
+    fn rows(self) -> impl Iterator<Item = (i32, &'static str)> {
+        let numbered = ROWS.iter().enumerate();
+        numbered
+            .filter(move |(row, _)| self.0 >> row & 1 != 0)
+            .map(|(_, &row)| row)
+    }
+
+    pub fn points(self) -> i32 {
+        self.rows().map(|(points, _)| points).sum()
+    }
+
+    pub fn reasons(self) -> impl Iterator<Item = (i32, &'static str)> {
+        self.rows()
+            .filter(|&(points, _)| points != 0 || *IS_FITTING)
+    }
+}

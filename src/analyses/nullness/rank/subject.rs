@@ -1,0 +1,186 @@
+//! The rows that need no path: how the program treats the value, and where it is read.
+
+use super::signals::{Signal, Signals};
+use crate::analyses::nullness::census::Census;
+use crate::analyses::nullness::infer::view::View;
+use crate::analyses::nullness::infer::{Returns, Subject};
+use crate::classfile::access;
+use crate::ir::{Kind, Op, Value};
+use crate::link::{CollectionCall, Usage, Use};
+use crate::program::{Field, Method};
+
+/// The share of other programs' calls, in percent, that test a library's result.
+const NEARLY_ALWAYS: u8 = 80;
+const OFTEN: u8 = 50;
+const SELDOM: u8 = 25;
+
+/// Why a subject may be null where `method` uses it, although no path there shows a null.
+pub fn of_suspicion(census: &Census, method: Method, subject: Subject) -> Option<Signals> {
+    let knowledge = census.inference.knowledge();
+    let (graph, tally) = (knowledge.graph, census.tally(subject));
+    let is_tested = !tally.tests.is_empty();
+    let source = match subject {
+        Subject::Field(field) => {
+            let info = graph.field(field);
+            let can_be_null = is_tested
+                || tally.is_given_null()
+                || info.is_null_expected()
+                || census.is_left_unset(graph.program.field(field));
+            let is_open =
+                knowledge.initial_object(info).is_none() && !info.is_initialized_by(method);
+            (can_be_null && is_open).then_some(Signal::OptionalField)?
+        }
+        Subject::Entry(_) => Signal::Lookup,
+        Subject::Result(callee) => {
+            let linked = graph.callee(callee.class, callee);
+            let summary = census.inference.summary(graph.program.method(callee));
+            if linked.collection
+                .is_some_and(CollectionCall::is_lookup)
+            {
+                Signal::Lookup
+            } else if linked.is_documented_nullable() {
+                Signal::RareResult
+            } else if summary.returns >= Returns::RarelyNull {
+                Signal::PassedOnNull
+            } else {
+                is_tested.then_some(Signal::TestedResult)?
+            }
+        }
+        Subject::MissingResult { is_documented: true, .. } => Signal::RareResult,
+Subject::MissingResult { .. } => is_tested.then_some(Signal::TestedResult)?,
+        Subject::Parameter(..) => return None,
+    };
+    let mut signals = of_subject(census, method, subject);
+    signals.add(source);
+    Some(signals)
+}
+
+/// How the methods of the program treat a subject that `method` uses.
+pub fn of_subject(census: &Census, method: Method, subject: Subject) -> Signals {
+    let graph = census.inference.knowledge().graph;
+    let mut signals = Signals::default();
+    signals.add_if(Signal::InnerMethod, !census.is_open(method));
+    if let Subject::Result(callee) = subject {
+        let callee = graph.callee(callee.class, callee);
+        // Different collections have nothing to say about each other.
+        if callee.collection.is_some() {
+            return signals;
+        }
+        if let Some(percent) = callee.tested_percent {
+            signals.add_if(Signal::NearlyAlwaysTested, percent >= NEARLY_ALWAYS);
+            signals.add_if(Signal::OftenTested, percent >= OFTEN);
+            signals.add_if(Signal::SeldomTested, percent < SELDOM);
+        }
+    }
+    let tally = census.tally(subject);
+    let others = tally.tests.iter().filter(|test| test.0 != method.id());
+    of_counts(others.clone().count() as u32, tally.untested, &mut signals);
+    signals.add_if(
+        Signal::TestedInClass,
+        others.clone().any(|test| test.0.class == method.class.id),
+    );
+    signals.add_if(Signal::TestedInMethod, tally.is_tested_by(method.id()));
+    if let Subject::Field(field) = subject {
+        add_field_rows(census, method, graph.program.field(field), &mut signals);
+    }
+    signals
+}
+
+/// Weighs the methods that test a value against those that use it untested.
+pub fn of_counts(tested: u32, untested: u32, signals: &mut Signals) {
+    let untested = untested.max(1);
+    signals.add_if(Signal::SomeTest, tested > 0);
+    signals.add_if(Signal::HalfTest, tested >= untested);
+    signals.add_if(Signal::MostTest, tested >= 3 * untested);
+    signals.add_if(Signal::FewTest, untested >= 3 * tested.max(1));
+    signals.add_if(Signal::HardlyAnyTest, untested >= 10 * tested.max(1));
+}
+
+fn add_field_rows(census: &Census, method: Method, field: Field, signals: &mut Signals) {
+    let graph = census.inference.knowledge().graph;
+    let (tally, usage) = (
+        census.tally(Subject::Field(field.id())),
+        graph.field(field.id()).usage,
+    );
+    let assigns = |method: Method| {
+        let links = graph.links(method.class);
+        let is_store = |used: &Use| matches!(*used, Use::Write(index) if links.field(index).field == Some(field));
+        graph.uses(method).iter().any(is_store)
+    };
+    let is_careful = |caller: Method| tally.is_tested_by(caller.id()) || assigns(caller);
+    let is_cleared = usage.contains(Usage::CLEARED);
+    signals.add_if(Signal::Cleared, is_cleared);
+    signals.add_if(Signal::LeftUnset, census.is_left_unset(field));
+    signals.add_if(Signal::GivenNull, !is_cleared && tally.given_null.is_some());
+    signals.add_if(Signal::SetFromOutside, tally.given_from_outside.is_some());
+    signals.add_if(
+        Signal::MadeOnDemand,
+        !is_cleared && (tally.tests.iter()).any(|test| assigns(graph.program.method(test.0))),
+    );
+    signals.add_if(Signal::FinalField, field.has(access::FINAL));
+    signals.add_if(Signal::StaticField, field.is_static());
+    signals.add_if(
+        Signal::InjectedField,
+        field
+            .attributes()
+            .get("RuntimeVisibleAnnotations")
+            .is_some(),
+    );
+    signals.add_if(
+        Signal::CallersTest,
+        census.do_all_callers(method, &is_careful),
+    );
+}
+
+/// The most points that `of_site` can add.
+pub fn most_for_site() -> i32 {
+    let gain = |signals: &[Signal]| signals.iter().map(|it| it.points().max(0)).sum::<i32>();
+    gain(&[Signal::ThroughGetter, Signal::OfOtherObject])
+        .max(gain(&[Signal::CallersKey, Signal::FixedKey, Signal::KnownKey]))
+}
+
+/// What the instruction that reads the subject shows.
+pub fn of_site(view: &View, subject: Subject, read: Value, signals: &mut Signals) {
+    let cfg = view.cfg;
+    let operands = cfg.operands(read);
+    match subject {
+        Subject::Field(field) => {
+            let mut earlier = cfg
+                .insts()
+                .take(read.index())
+                .filter_map(|(inst, _)| view.call(inst));
+            let is_own = operands
+                .first()
+                .is_none_or(|&it| Some(cfg.uncast(it)) == cfg.this());
+            signals.add_if(
+                Signal::ThroughGetter,
+                matches!(cfg[read].op, Op::Invoke(..)),
+            );
+            signals.add_if(Signal::OfOtherObject, !is_own);
+            signals.add_if(
+                Signal::MayBeAssigned,
+                earlier.any(|call| call.summary.writes.names(field)),
+            );
+        }
+        Subject::Parameter(..) => {}
+        Subject::Entry(_) | Subject::Result(_) | Subject::MissingResult { .. } => {
+            let has_receiver =
+                matches!(cfg[read].op, Op::Invoke(dispatch, _) if dispatch.has_receiver());
+            let keys = operands
+                .iter()
+                .skip(has_receiver.into())
+                .map(|&it| &cfg[cfg.uncast(it)]);
+            let mut keys = keys.filter(|it| it.kind == Kind::Reference);
+            let is_chosen = keys.clone().any(|it| matches!(it.op, Op::Parameter(_)));
+            signals.add_if(Signal::KnownKey, view.links.is_sure_to_succeed(cfg, read));
+            signals.add_if(
+                Signal::CallersKey,
+                is_chosen && !signals.has(Signal::InnerMethod),
+            );
+            signals.add_if(
+                Signal::FixedKey,
+                keys.any(|it| matches!(it.op, Op::Constant(_) | Op::GetStatic(_))),
+            );
+        }
+    }
+}

@@ -1,0 +1,275 @@
+//! The rows that come from a path: where its null arises, and who controls each of its assumptions.
+//!
+//! A choice that the caller or the environment makes is free. One that rests on the state of an object
+//! may be ruled out by how that object is used.
+
+use super::signals::{Signal, Signals};
+use super::subject::{of_site, of_subject};
+use crate::analyses::nullness::census::Census;
+use crate::analyses::nullness::infer::view::{Demand, View};
+use crate::analyses::nullness::infer::{Returns, Source, Subject, Traits};
+use crate::ir::{Dispatch, Kind, Op, Value};
+use crate::summaries::constraints::Slot;
+use crate::witness::{Decision, DecisionKind, Evidence, Origin, Path, Violation};
+
+/// How many instructions may lie between a use and a late test of the value. Over a longer stretch the
+/// test is more often a habit than a sign of null.
+const LATE_TEST_REACH: usize = 30;
+
+/// The rows for a null that the path itself shows.
+pub fn of_source(
+    census: &Census,
+    view: &View,
+    path: &Path,
+    evidence: &Evidence,
+    violation: &Violation,
+) -> Signals {
+    let (cfg, entry) = (view.cfg, evidence.root_inst);
+    let source = match evidence.source {
+        Source::Unproven => Signal::Unproven,
+        Source::NeverAssigned
+            if !evidence
+                .field
+                .is_some_and(|it| view.knowledge.graph.may_be_reflected(it)) =>
+        {
+            Signal::NeverAssigned
+        }
+        Source::NeverAssigned | Source::Elsewhere => Signal::OptionalField,
+        Source::Default => Signal::DefaultValue,
+        _ if evidence.depth > 0 && evidence.is_left_in_field => Signal::LeftInField,
+        _ if evidence.depth > 0 => Signal::CalleeNull,
+        Source::Inferred => Signal::CalleeNull,
+        Source::Constant => Signal::NullConstant,
+        Source::Test => Signal::FoundNull,
+        Source::DeclaredParameter | Source::Declared | Source::Parametric => {
+            Signal::DeclaredNullable
+        }
+        Source::Documented => Signal::DocumentedNull,
+        Source::Absent => Signal::AbsentEntry,
+    };
+    let mut signals = Signals::default();
+    signals.add_if(Signal::InnerMethod, !census.is_open(cfg.method));
+    if matches!(
+        source,
+        Signal::CalleeNull | Signal::DocumentedNull | Signal::DeclaredNullable
+    ) && let Some(subject) = Subject::of(view, entry, view.call(entry).as_ref())
+    {
+        signals = of_subject(census, cfg.method, subject);
+        of_site(view, subject, entry, &mut signals);
+    }
+    signals.add(source);
+    signals.add_if(Signal::DeepSource, evidence.depth > 2);
+    signals.add_if(
+        Signal::UnseenSource,
+        evidence.source == Source::Inferred
+            || (evidence.source == Source::Declared && evidence.depth > 0),
+    );
+    let mut parameters = cfg
+        .parameters()
+        .filter(|&it| path.root_term(it) == violation.term);
+    signals.add_if(
+        Signal::NoCallerPassesNull,
+        source == Signal::FoundNull && parameters.any(|it| !can_be_given_null(census, view, it)),
+    );
+    signals
+}
+
+fn can_be_given_null(census: &Census, view: &View, parameter: Value) -> bool {
+    let tally = Subject::of(view, parameter, None).map(|it| census.tally(it));
+    census.is_open(view.cfg.method)
+        || tally.is_some_and(|it| it.is_given_null() || it.given_from_outside.is_some())
+}
+
+/// Adds the rows for the assumptions of the path, and for what fails at its end.
+pub fn of_witness(
+    view: &View,
+    path: &Path,
+    evidence: &Evidence,
+    violation: &Violation,
+    signals: &mut Signals,
+) {
+    let is_open = !signals.has(Signal::InnerMethod);
+    let is_free = |it: &&Decision| {
+        let is_outside =
+            it.origin.contains(Origin::INPUT) && (is_open || it.kind == DecisionKind::Exception);
+        is_outside
+            || (is_open && (it.kind, it.origin) == (DecisionKind::Presence, Origin::INPUT_STATE))
+    };
+    let arising = Vec::from_iter(evidence.to_arise.iter().filter(|it| !is_free(it)));
+    let (in_callee, here): (Vec<&Decision>, Vec<_>) =
+        evidence.to_arrive.iter().partition(|it| it.depth > 0);
+    let arriving = here.iter().filter(|it| !is_free(it)).count();
+    let all = || (evidence.to_arise.iter().chain(&evidence.to_arrive)).chain(&evidence.in_common);
+    let is_steered = |it: &Decision| is_open && it.origin == Origin::INPUT;
+
+    signals.add_if(Signal::NullNeedsState, !arising.is_empty());
+    signals.add_if(Signal::NullNeedsMoreState, arising.len() > 1);
+    signals.add_if(Signal::NullNeedsMuchState, arising.len() > 2);
+    signals.add_if(
+        Signal::NullNeedsOwnState,
+        evidence
+            .to_arise
+            .iter()
+            .any(|it| it.origin.contains(Origin::STATE)),
+    );
+    signals.add_if(
+        Signal::NullNeedsLoopEnd,
+        arising.iter().any(|it| it.kind == DecisionKind::LoopExit),
+    );
+    signals.add_if(
+        Signal::NullNeedsConstants,
+        arising.iter().any(|it| it.origin == Origin::FIXED),
+    );
+    signals.add_if(
+        Signal::NullNeedsException,
+        all().any(|it| it.kind == DecisionKind::Exception),
+    );
+    signals.add_if(
+        Signal::NeedsUnlikelyException,
+        all().any(|it| it.kind == DecisionKind::UndeclaredException),
+    );
+    signals.add_if(Signal::UseNeedsState, arriving > 0);
+    signals.add_if(Signal::UseNeedsMoreState, arriving > 1);
+    signals.add_if(Signal::UseNeedsInput, here.len() > arriving);
+    signals.add_if(
+        Signal::UnderCondition,
+        evidence.in_common.iter().any(|it| !is_steered(it)),
+    );
+    // A callee that uses an argument only at times is usually given null only at the other times.
+    signals.add_if(
+        Signal::CalleeUsesAtTimes,
+        in_callee.len() > 1 || in_callee.iter().any(|it| !is_steered(it)),
+    );
+
+    let is_shown_here = !matches!(evidence.source, Source::Elsewhere | Source::Unproven)
+        && !signals.has(Signal::UnseenSource);
+    let needs_no_state = evidence
+        .to_arise
+        .iter()
+        .chain(&evidence.to_arrive)
+        .all(is_steered);
+    let is_from_code = matches!(
+        evidence.source,
+        Source::Constant | Source::Test | Source::Absent | Source::Default
+    );
+    if is_shown_here && needs_no_state {
+        signals.add(Signal::NoDoubt);
+        // No number of careless callers makes such a null any safer.
+        if is_from_code {
+            signals.remove(Signal::FewTest);
+            signals.remove(Signal::HardlyAnyTest);
+        }
+    }
+    add_earlier_calls(view, path, evidence, violation, signals);
+
+    let mut arguments = view.cfg.operands(violation.root_inst).iter().enumerate();
+    let is_rejected = view.call(violation.root_inst).is_some_and(|call| {
+        arguments.any(|(position, &it)| {
+            path.root_term(it) == violation.term && call.summary.rejects.contains(position)
+        })
+    });
+    let is_guard = violation.demand == Demand::Guard;
+    signals.add_if(
+        Signal::CalleeRejects,
+        (is_rejected || is_guard) && evidence.source != Source::Test,
+    );
+    signals.add_if(
+        Signal::Argument,
+        path.depth() > 0 || violation.constraint.slot == Slot::Argument,
+    );
+}
+
+/// What the calls that the search did not look into may have done.
+fn add_earlier_calls(
+    view: &View,
+    path: &Path,
+    evidence: &Evidence,
+    violation: &Violation,
+    signals: &mut Signals,
+) {
+    let cfg = view.cfg;
+    let objects = |inst: Value| {
+        let is_object = |it: &&Value| {
+            cfg[**it].kind == Kind::Reference && !matches!(cfg[**it].op, Op::Null | Op::Constant(_))
+        };
+        cfg.operands(inst)
+            .iter()
+            .filter(is_object)
+            .map(|&it| path.root_term(it))
+    };
+    let is_read = matches!(cfg[evidence.root_inst].op, Op::Invoke(..) | Op::GetField(_));
+    let has_doubt = !signals.has(Signal::NoDoubt) || evidence.source == Source::Documented;
+    for (inst, position) in path.calls_passed() {
+        let Some(call) = view.call(inst) else {
+            continue;
+        };
+        let is_after_source = position > evidence.position;
+        if call.summary.returns == Returns::Never && is_after_source {
+            signals.add(Signal::PassesThrowingCall);
+        }
+        let is_predicate = cfg[inst].kind == Kind::Int;
+        if is_predicate
+            && call.callee.method.is_none()
+            && matches!(cfg[inst].op, Op::Invoke(Dispatch::Static, _))
+            && objects(inst).any(|it| it == violation.term)
+        {
+            signals.add(Signal::ShownToMissingCode);
+        }
+        let is_about_it = inst != evidence.root_inst
+            && objects(inst).any(|it| objects(evidence.root_inst).any(|other| other == it));
+        if !(is_read && has_doubt && is_about_it) || call.callee.collection.is_some() {
+            continue;
+        }
+        let is_understood = call.has_clauses() || !call.summary.fields().is_empty();
+        let is_tested = || {
+            (cfg.insts()).any(|(test, it)| {
+                matches!(it.op, Op::Branch(..) | Op::Switch) && cfg.operands(test).contains(&inst)
+            })
+        };
+        if !is_understood && is_tested() {
+            signals.add(Signal::AskedFirst);
+        } else if !is_after_source
+            && call
+                .effects()
+                .intersects(Traits::IMPURE | Traits::MAY_THROW)
+        {
+            let is_receiver = objects(inst).next() == objects(evidence.root_inst).next();
+            signals.add_if(
+                Signal::ChangedFirst,
+                is_receiver || cfg[inst].kind == Kind::Void || cfg.this().is_none(),
+            );
+        }
+    }
+}
+
+/// The rows for a value that is dereferenced, and later tested.
+pub fn of_late_test(
+    census: &Census,
+    view: &View,
+    tested: Value,
+    dereference: Value,
+    test: Value,
+) -> Signals {
+    let cfg = view.cfg;
+    let mut signals = Signals::default();
+    signals.add(Signal::TestedTooLate);
+    signals.add_if(Signal::InnerMethod, !census.is_open(cfg.method));
+    if let Op::Parameter(_) = cfg[tested].op {
+        signals.add_if(
+            Signal::NoCallerPassesNull,
+            !can_be_given_null(census, view, tested),
+        );
+    } else {
+        // Another thread may have changed it since.
+        let is_read_anew = view
+            .links
+            .field_at(cfg, tested)
+            .is_some_and(|it| it.is_volatile)
+            && cfg.operands(dereference).first() != Some(&tested);
+        signals.add_if(
+            Signal::DistantTest,
+            is_read_anew || test.index() - dereference.index() > LATE_TEST_REACH,
+        );
+    }
+    signals
+}
