@@ -15,7 +15,7 @@ from typing import Any
 import null_tests
 import shipped
 from shipped import Bug, Finding, Release, Report
-from workloads import ROOT, WORK
+from workloads import ROOT, WORK, built
 
 TABLE = ROOT / "src" / "analyses" / "nullness" / "rank" / "signals.rs"
 ROW = re.compile(r'^    (\w+) (-?\d+) "(.*)",$', re.MULTILINE)
@@ -53,6 +53,37 @@ def check(jarvet: Path, arguments: Sequence[str | Path]) -> Report:
         return {key: finding[key] for key in KEPT} | {"rows": rows, "score": finding["score"]}
 
     return Report([reduced(it) for it in report["findings"]], report["stats"]["methods"])
+
+
+def write_annotations(folder: Path) -> None:
+    """Declares the annotations that the case suites use."""
+    rows = (ROOT / "tests" / "cases" / "support" / "annotations.txt").read_text().splitlines()
+    for name, retention, targets, *members in (it.split(None, 3) for it in rows if it and it[0] != "#"):
+        package, simple = name.rsplit(".", 1)
+        kinds = ", ".join(f"ElementType.{it}" for it in targets.split(","))
+        (folder / package).mkdir(parents=True, exist_ok=True)
+        (folder / package / f"{simple}.java").write_text(
+            f"package {package}; import java.lang.annotation.*; @Target({{{kinds}}})"
+            f" @Retention(RetentionPolicy.{retention}) public @interface {simple} {{{''.join(members)}}}"
+        )
+
+
+def compiled(suite: Path) -> list[str | Path]:
+    """The arguments with which jarvet checks a case suite."""
+    sources = sorted(suite.glob("*.java"))
+
+    def build(folder: Path) -> None:
+        write_annotations(folder / "src")
+        library = [*(folder / "src").rglob("*.java"), *suite.glob("library/*.java")]
+        javac = ["javac", "-nowarn", "-proc:none", "-g", "-cp", str(folder / "lib"), "-d"]
+        subprocess.run([*javac, folder / "lib", *library], check=True)
+        subprocess.run([*javac, folder / "cases", *sources], check=True)
+        for proof in list((folder / "cases").rglob("*Proof*.class")):
+            proof.unlink()
+
+    content = hashlib.sha256(b"".join(it.read_bytes() for it in sources)).hexdigest()[:12]
+    folder = built(f"suites/{suite.name}-{content}", build)
+    return ["--classpath", folder / "lib", folder / "cases"]
 
 
 def of_releases(jarvet: Path, bugs: Sequence[Bug], reuse: bool) -> dict[Release, Report]:

@@ -33,6 +33,7 @@ suites! {
     null_calls: "null-calls";
     null_paths: "null-paths";
     null_contracts: "null-contracts";
+    null_doubtful: "null-doubtful";
     init: "init";
     resources: "resources";
     ownership: "ownership";

@@ -41,7 +41,10 @@ impl Subject {
         let Some(method) = call.callee.method else {
             let member = cfg.member(inst)?;
             let name = (member.class, member.name, member.descriptor);
-            return Some(Self::MissingResult { name: foldhash::fast::FixedState::default().hash_one(name), is_documented: call.callee.is_documented_nullable() });
+            return Some(Self::MissingResult {
+                name: foldhash::fast::FixedState::default().hash_one(name),
+                is_documented: call.callee.is_documented_nullable(),
+            });
         };
         if call
             .callee

@@ -11,7 +11,10 @@ pub enum Subject {
     Entry(FieldId),
     Result(MethodId),
     /// The result of a missing method, by a hash of its name.
-    MissingResult { name: u64, is_documented: bool },
+    MissingResult {
+        name: u64,
+        is_documented: bool,
+    },
     Parameter(MethodId, u8),
 }
 

@@ -34,9 +34,7 @@ pub fn of_suspicion(census: &Census, method: Method, subject: Subject) -> Option
         Subject::Result(callee) => {
             let linked = graph.callee(callee.class, callee);
             let summary = census.inference.summary(graph.program.method(callee));
-            if linked.collection
-                .is_some_and(CollectionCall::is_lookup)
-            {
+            if linked.collection.is_some_and(CollectionCall::is_lookup) {
                 Signal::Lookup
             } else if linked.is_documented_nullable() {
                 Signal::RareResult
@@ -46,8 +44,11 @@ pub fn of_suspicion(census: &Census, method: Method, subject: Subject) -> Option
                 is_tested.then_some(Signal::TestedResult)?
             }
         }
-        Subject::MissingResult { is_documented: true, .. } => Signal::RareResult,
-Subject::MissingResult { .. } => is_tested.then_some(Signal::TestedResult)?,
+        Subject::MissingResult {
+            is_documented: true,
+            ..
+        } => Signal::RareResult,
+        Subject::MissingResult { .. } => is_tested.then_some(Signal::TestedResult)?,
         Subject::Parameter(..) => return None,
     };
     let mut signals = of_subject(census, method, subject);
@@ -135,8 +136,11 @@ fn add_field_rows(census: &Census, method: Method, field: Field, signals: &mut S
 /// The most points that `of_site` can add.
 pub fn most_for_site() -> i32 {
     let gain = |signals: &[Signal]| signals.iter().map(|it| it.points().max(0)).sum::<i32>();
-    gain(&[Signal::ThroughGetter, Signal::OfOtherObject])
-        .max(gain(&[Signal::CallersKey, Signal::FixedKey, Signal::KnownKey]))
+    gain(&[Signal::ThroughGetter, Signal::OfOtherObject]).max(gain(&[
+        Signal::CallersKey,
+        Signal::FixedKey,
+        Signal::KnownKey,
+    ]))
 }
 
 /// What the instruction that reads the subject shows.
