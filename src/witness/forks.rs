@@ -202,7 +202,35 @@ impl<'p, G: Goal<'p>> Search<'_, '_, 'p, G> {
         } else {
             MOST_VISITS
         };
-        let state = self.state_key(block);
+        self.count(self.state_key(block), most)
+    }
+
+    /// The returns of a callee meet in its caller, as the edges into a block do.
+    pub(super) fn count_return(&mut self, context: u64, result: Term) -> Feasible {
+        let path = &self.path;
+        if path.knowledge.settings.strict {
+            return Ok(());
+        }
+        let suspects = path
+            .facts
+            .cells()
+            .filter(|it| path.facts.is_suspect(it.1))
+            .count();
+        let outcome = (
+            context,
+            path.facts.is_suspect(result),
+            path.truth(result),
+            path.facts.value(result),
+            suspects,
+            1_u8,
+        );
+        self.count(
+            foldhash::fast::FixedState::default().hash_one(outcome),
+            MOST_VISITS,
+        )
+    }
+
+    fn count(&mut self, state: u64, most: u8) -> Feasible {
         let visits = self.visits.entry(state).or_default();
         if *visits >= most {
             self.ending = self.ending.max(Ending::Pruned);

@@ -304,6 +304,7 @@ impl<'p, G: Goal<'p>> Search<'_, '_, 'p, G> {
             }
         }
         path.leave_decisions(|_, _| true);
+        let context = path.current().context;
         path.frame = caller;
         let body = Arc::clone(&path.current().body);
         if let Op::Lambda(_) = body.cfg[call].op {
@@ -316,6 +317,7 @@ impl<'p, G: Goal<'p>> Search<'_, '_, 'p, G> {
         )?;
         path.assign(call, result);
         self.tell_of_return(call);
+        self.count_return(context, result)?;
         let block = body.cfg.block_of(call);
         Ok(Move::Run(
             block,

@@ -272,6 +272,8 @@ impl<'p> Goal<'p> for Search<'_, '_, '_, 'p> {
         };
         let (points, open) = (signals.points(), &mut self.open[position]);
         let is_likely = Score::from_points(points).confidence() > Confidence::Low;
+        let is_wanted_if_low = self.reporter.cx.wants_low_confidence
+            && (evidence.source != Source::Elsewhere || signals.is_evidence());
         open.witnesses += 1;
         if open.best.as_ref().is_none_or(|best| points > best.0) {
             let confirm = || {
@@ -284,10 +286,7 @@ impl<'p> Goal<'p> for Search<'_, '_, '_, 'p> {
                     self.suspicion,
                 )
             };
-            open.best = Some((
-                points,
-                (is_likely || self.reporter.cx.wants_low_confidence).then(confirm),
-            ));
+            open.best = Some((points, (is_likely || is_wanted_if_low).then(confirm)));
         }
         if is_likely || open.witnesses == MOST_WITNESSES {
             return self.close(position);
@@ -311,8 +310,8 @@ impl<'p> Search<'_, '_, '_, 'p> {
             Some(suspicion) if !suspicion.is_of_new_object => return None,
             _ => rank::of_source(census, view, path, evidence, violation),
         };
-        rank::of_witness(view, path, evidence, violation, &mut signals);
         signals.add_if(Signal::AlwaysNull, candidate.is_certain);
+        rank::of_witness(view, path, evidence, violation, &mut signals);
         let is_promise = matches!(violation.demand, Demand::Declared | Demand::Parametric)
             && !messages::is_library_contract(&path.view(), violation.constraint.inst);
         let mut stack = path.call_stack(violation.constraint.inst);

@@ -5,7 +5,7 @@ use super::census::Census;
 use super::infer::view::{Demand, View};
 use super::infer::{Source, Subject};
 use super::messages;
-use super::rank::{Signal, Signals};
+use super::rank::{self, Signal, Signals};
 use crate::analyses::{Context, Defect};
 use crate::ir::{Op, Value};
 use crate::program::MethodId;
@@ -110,14 +110,20 @@ impl<'p> Reporter<'_, '_, 'p> {
         let (view, cfg) = (self.view, self.view.cfg);
         let (constraint, demand) = candidate.constraint?;
         let is_certain = candidate.is_certain && demand != Demand::Sometimes;
+        let origin = cfg.uncast(constraint.value);
         let mut signals = Signals::default();
-        signals.add(if is_certain {
-            Signal::NullConstant
+        if is_certain {
+            signals.add(Signal::NullConstant);
+            signals.add(Signal::AlwaysNull);
+        } else if self.cx.strict {
+            signals.add(Signal::Unproven);
         } else {
-            Signal::Unproven
-        });
-        signals.add_if(Signal::AlwaysNull, is_certain);
-        signals.add_if(Signal::NoPathFound, !is_certain);
+            if let Some(subject) = Subject::of(view, origin, view.call(origin).as_ref()) {
+                signals = rank::of_subject(self.census, cfg.method, subject);
+            }
+            signals.add(Signal::Unconfirmed);
+            signals.add_if(Signal::CalleeUsesAtTimes, demand == Demand::Sometimes);
+        }
         signals.add_if(Signal::OwnPromise, self.cx.strict);
         signals.add_if(
             Signal::Handled,
@@ -131,7 +137,9 @@ impl<'p> Reporter<'_, '_, 'p> {
         } else {
             "may be null"
         };
-        let origin = cfg.uncast(constraint.value);
+        if !is_certain && !signals.is_evidence() {
+            return None;
+        }
         let step = TraceStep {
             method: cfg.method.id(),
             offset: cfg[origin].offset,

@@ -4,7 +4,7 @@
 
 use std::sync::LazyLock;
 
-/// What other methods do with a value makes it a candidate from this many points on.
+/// Where no path shows a null, the rows are evidence of one only from this many points on.
 pub const LEAST_EVIDENCE: i32 = 20;
 
 /// Set by `bench/fit`, to be shown every candidate, and also the rows that have no points.
@@ -39,6 +39,9 @@ signals! {
     RareResult 30 "a library is documented to return null here at times",
     Lookup 25 "a lookup gives null if it finds nothing",
     PassedOnNull 20 "a method that is called passes on a value that can be null",
+    NullForNull 20 "a method that is called answers a null argument with null",
+    NullImplementation 20 "one implementation of the method returns null",
+    Unconfirmed 20 "the code shows a null, but the search ended before it found a path",
     TestedResult 15 "other callers expect null from this method",
     SiblingParameter 25 "another override of the method tests this parameter",
     NullableByContract 45 "the overridden method allows null for this parameter",
@@ -49,6 +52,10 @@ signals! {
 
     // How the rest of the program treats the value.
     SomeTest 5 "another method tests the value for null",
+    SeveralTests 0 "two or more other methods test the value",
+    OnlyRoutineTests 0 "only `equals`, `hashCode` or `toString` test the value",
+    OnlyRejections 0 "each method that tests the value throws if it is null",
+    SoleUse 0 "no other method uses the value untested",
     HalfTest 10 "at least as many methods test the value as use it untested",
     MostTest 5 "three times as many methods test the value as use it untested",
     FewTest -5 "three times as many methods use the value untested as test it",
@@ -63,6 +70,8 @@ signals! {
     GivenNull 5 "the program stores or passes a null for it",
     SetFromOutside 2 "a public method stores its argument in the field",
     MadeOnDemand -5 "a method that tests the field also assigns it",
+    PlainValue 0 "the field holds a string, a number or another plain value",
+    SeveralUnassigned -25 "nothing assigns several fields of the class, so a framework may fill them",
     FinalField 0 "the field is final",
     StaticField -5 "the field is static",
     InjectedField -10 "the field is annotated, so a framework may fill it",
@@ -74,6 +83,7 @@ signals! {
 
     // Who can get there.
     InnerMethod -5 "only its own package calls the method",
+    AnyStateMethod 0 "the method overrides one of the JDK, and may be called in any state",
     CallersTest -20 "every caller tests or assigns the field first",
     NoCallerPassesNull -40 "no caller is seen to pass null",
     AlwaysNull 30 "the value is null on every path",
@@ -99,9 +109,9 @@ signals! {
     MayBeAssigned -15 "an earlier call may assign the field",
     PassesThrowingCall -40 "the path passes a call whose known code always throws",
     ShownToMissingCode -40 "the value has been through a predicate of a missing class",
-    NoPathFound -45 "no path was found within the limits of the search",
     DistantTest -20 "the test is far from the use, or another thread may change the value",
     CalleeUsesAtTimes -30 "the callee uses the value only on some of its paths",
+    LiteralArgument -15 "the null is written as an argument, and the callee chooses whether to use it",
     CalleeRejects -36 "the callee answers null with an exception of its own",
     Argument 0 "the value fails in a method that it is passed to",
     Handled -70 "a handler catches the failure and carries on",
@@ -143,6 +153,10 @@ impl Signals {
 
     pub fn points(self) -> i32 {
         self.rows().map(|(points, _)| points).sum()
+    }
+
+    pub fn is_evidence(self) -> bool {
+        self.points() >= LEAST_EVIDENCE || *IS_FITTING
     }
 
     pub fn reasons(self) -> impl Iterator<Item = (i32, &'static str)> {

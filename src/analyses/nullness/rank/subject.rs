@@ -1,10 +1,10 @@
 //! The rows that need no path: how the program treats the value, and where it is read.
 
 use super::signals::{Signal, Signals};
-use crate::analyses::nullness::census::Census;
+use crate::analyses::nullness::census::{Census, Spot};
 use crate::analyses::nullness::infer::view::View;
 use crate::analyses::nullness::infer::{Returns, Subject};
-use crate::classfile::access;
+use crate::classfile::{access, descriptor};
 use crate::ir::{Kind, Op, Value};
 use crate::link::{CollectionCall, Usage, Use};
 use crate::program::{Field, Method};
@@ -40,6 +40,12 @@ pub fn of_suspicion(census: &Census, method: Method, subject: Subject) -> Option
                 Signal::RareResult
             } else if summary.returns >= Returns::RarelyNull {
                 Signal::PassedOnNull
+            } else if summary.null_sources.0 & summary.tests.0 != 0 {
+                Signal::NullForNull
+            } else if (linked.targets.iter())
+                .any(|&it| census.inference.summary(it).returns == Returns::Nullable)
+            {
+                Signal::NullImplementation
             } else {
                 is_tested.then_some(Signal::TestedResult)?
             }
@@ -80,6 +86,21 @@ pub fn of_subject(census: &Census, method: Method, subject: Subject) -> Signals 
         Signal::TestedInClass,
         others.clone().any(|test| test.0.class == method.class.id),
     );
+    let object = graph.program.find_class("java/lang/Object");
+    let is_routine = |test: &Spot| {
+        object.is_some_and(|it| {
+            it.declared_method(graph.program.method(test.0).selector())
+                .is_some()
+        })
+    };
+    signals.add_if(
+        Signal::OnlyRoutineTests,
+        signals.has(Signal::SomeTest) && others.clone().all(is_routine),
+    );
+    signals.add_if(
+        Signal::OnlyRejections,
+        signals.has(Signal::SomeTest) && tally.tolerant == 0,
+    );
     signals.add_if(Signal::TestedInMethod, tally.is_tested_by(method.id()));
     if let Subject::Field(field) = subject {
         add_field_rows(census, method, graph.program.field(field), &mut signals);
@@ -91,6 +112,8 @@ pub fn of_subject(census: &Census, method: Method, subject: Subject) -> Signals 
 pub fn of_counts(tested: u32, untested: u32, signals: &mut Signals) {
     let untested = untested.max(1);
     signals.add_if(Signal::SomeTest, tested > 0);
+    signals.add_if(Signal::SeveralTests, tested > 1);
+    signals.add_if(Signal::SoleUse, untested == 1);
     signals.add_if(Signal::HalfTest, tested >= untested);
     signals.add_if(Signal::MostTest, tested >= 3 * untested);
     signals.add_if(Signal::FewTest, untested >= 3 * tested.max(1));
@@ -117,6 +140,17 @@ fn add_field_rows(census: &Census, method: Method, field: Field, signals: &mut S
     signals.add_if(
         Signal::MadeOnDemand,
         !is_cleared && (tally.tests.iter()).any(|test| assigns(graph.program.method(test.0))),
+    );
+    let class =
+        descriptor::class_of(field.descriptor()).and_then(|it| graph.program.find_class(it));
+    signals.add_if(
+        Signal::PlainValue,
+        class.is_some_and(|it| it.is_platform() && it.has(access::FINAL)),
+    );
+    let mut parents = graph.program.overridden(method);
+    signals.add_if(
+        Signal::AnyStateMethod,
+        field.class.id == method.class.id && parents.any(|it| it.class.is_platform()),
     );
     signals.add_if(Signal::FinalField, field.has(access::FINAL));
     signals.add_if(Signal::StaticField, field.is_static());

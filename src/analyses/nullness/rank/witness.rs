@@ -9,6 +9,7 @@ use crate::analyses::nullness::census::Census;
 use crate::analyses::nullness::infer::view::{Demand, View};
 use crate::analyses::nullness::infer::{Returns, Source, Subject, Traits};
 use crate::ir::{Dispatch, Kind, Op, Value};
+use crate::link::Usage;
 use crate::summaries::constraints::Slot;
 use crate::witness::{Decision, DecisionKind, Evidence, Origin, Path, Violation};
 
@@ -58,6 +59,12 @@ pub fn of_source(
         of_site(view, subject, entry, &mut signals);
     }
     signals.add(source);
+    if let (Signal::NeverAssigned, Some(field)) = (source, evidence.field) {
+        let graph = view.knowledge.graph;
+        let unassigned = (graph.program.class(field.class).fields())
+            .filter(|it| !graph.field(it.id()).usage.contains(Usage::WRITTEN) && !it.is_static());
+        signals.add_if(Signal::SeveralUnassigned, unassigned.count() > 1);
+    }
     signals.add_if(Signal::DeepSource, evidence.depth > 2);
     signals.add_if(
         Signal::UnseenSource,
@@ -140,6 +147,17 @@ pub fn of_witness(
         Signal::CalleeUsesAtTimes,
         in_callee.len() > 1 || in_callee.iter().any(|it| !is_steered(it)),
     );
+
+    let is_literal = evidence.depth == 0
+        && view
+            .cfg
+            .operands(violation.root_inst)
+            .contains(&evidence.inst)
+        && evidence.source == Source::Constant;
+    signals.add_if(Signal::LiteralArgument, is_literal && !in_callee.is_empty());
+    if !in_callee.is_empty() {
+        signals.remove(Signal::AlwaysNull);
+    }
 
     let is_shown_here = !matches!(evidence.source, Source::Elsewhere | Source::Unproven)
         && !signals.has(Signal::UnseenSource);
