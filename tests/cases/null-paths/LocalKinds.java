@@ -33,11 +33,11 @@ public class LocalKinds {
         return found.price; // expect: null-dereference
     }
 
-    // Whoever fills the list knows whether it can be empty.
+    // The loop may not run.
     public int lastPrice() {
         Item last = null;
         for (Item item : items) last = item;
-        return last.price;
+        return last.price; // expect: null-dereference
     }
 
     public int dearest(List<Item> offers) {
