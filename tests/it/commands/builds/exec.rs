@@ -1,28 +1,13 @@
-//! The example projects, under the real Maven and Gradle.
+//! The examples that call jarvet from the `PATH`, with no plug-in.
 
 use std::path::Path;
 use std::process::Command;
-use std::{env, fs, iter};
+use std::{env, iter};
 
-use super::Workspace;
-use crate::support::{Jdk, Run, files, maven, project};
+use super::{QUICK_START, Workspace, copy_of, gradle_offline};
+use crate::support::{Jdk, Run};
 
 const GREETER: &str = "src/main/java/com/acme/Greeter.java";
-const QUICK_START: &str = "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC";
-
-fn copy_of(example: &str) -> Workspace {
-    let workspace = Workspace::empty();
-    workspace.write(".git/HEAD", "");
-    for (name, content) in files(&project("examples").join(example)) {
-        if !["target/", "build/", ".gradle/"]
-            .iter()
-            .any(|it| name.starts_with(it))
-        {
-            workspace.write(&name, content);
-        }
-    }
-    workspace
-}
 
 /// A build tool that finds the jarvet under test on its `PATH`.
 fn tool(name: &str, workspace: &Workspace) -> Command {
@@ -74,7 +59,7 @@ fn adopt(workspace: &Workspace, build: impl Fn(Option<&str>) -> Run) {
 
 #[test]
 fn maven_verify_is_gated() {
-    let workspace = copy_of("maven");
+    let workspace = copy_of("examples/maven");
     adopt(&workspace, |mode| {
         let mut mvn = tool("mvn", &workspace);
         mvn.env("MAVEN_OPTS", QUICK_START)
@@ -86,18 +71,8 @@ fn maven_verify_is_gated() {
 
 #[test]
 fn gradle_check_is_gated() {
-    let workspace = copy_of("gradle");
-    // Gradle runs offline, so the dependency comes from a repository on disk.
-    let stem = "repository/org/apache/commons/commons-lang3/3.20.0/commons-lang3-3.20.0";
-    let jar = maven::jar("corpus", "commons-lang3-3.20.0");
-    workspace.write(&format!("{stem}.jar"), fs::read(jar).unwrap());
-    workspace.write(
-        &format!("{stem}.pom"),
-        "<project><modelVersion>4.0.0</modelVersion><groupId>org.apache.commons</groupId>
-         <artifactId>commons-lang3</artifactId><version>3.20.0</version></project>",
-    );
-    let repository = "allprojects { p -> p.repositories { maven { url = p.uri('repository') } } }";
-    workspace.write("home/init.gradle", repository);
+    let workspace = copy_of("examples/gradle");
+    gradle_offline(&workspace);
     adopt(&workspace, |mode| {
         let mut gradle = tool("gradle", &workspace);
         gradle
