@@ -16,6 +16,8 @@ pub struct Context<'p> {
     pub graph: &'p Graph<'p>,
     pub rules: RuleSet,
     pub strict: bool,
+    /// If so, a class that nothing supplies is a fault, and not just unknown.
+    pub is_classpath_complete: bool,
     /// In an audit, a broken declaration with no failing use is of low confidence.
     pub is_audit: bool,
     /// If not, a check may skip what could only end in a finding of low confidence.

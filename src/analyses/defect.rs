@@ -2,7 +2,7 @@
 
 use crate::finding::RankReason;
 use crate::ir::{Cfg, LiftError, Value};
-use crate::program::MethodId;
+use crate::program::{ClassId, FieldId, MethodId};
 use crate::rules::{Rule, Score, Severity};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
@@ -32,6 +32,24 @@ pub struct Step {
     pub method: MethodId,
     pub offset: u16,
     pub message: String,
+}
+
+/// A defect of a class or a field, which lies in no method. The fields mean what `Defect`'s do.
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub struct DeclarationDefect {
+    pub declaration: Declaration,
+    pub rule: Rule,
+    pub message: String,
+    pub subject: String,
+    pub trace: Vec<Step>,
+    pub ranking: Vec<(i32, &'static str)>,
+    pub cause: Option<String>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Declaration {
+    Class(ClassId),
+    Field(FieldId),
 }
 
 impl Defect {
@@ -90,6 +108,7 @@ impl Step {
 #[derive(Default)]
 pub struct Collected {
     pub defects: Vec<Defect>,
+    pub of_declarations: Vec<DeclarationDefect>,
     pub skipped: Vec<(MethodId, LiftError)>,
     pub exhausted_searches: usize,
 }
@@ -107,6 +126,10 @@ impl Findings {
         self.lock().defects.push(defect);
     }
 
+    pub fn report_declaration(&self, defect: DeclarationDefect) {
+        self.lock().of_declarations.push(defect);
+    }
+
     /// Lists a method that could not be analyzed in full, which makes the run incomplete.
     pub fn skip(&self, method: MethodId, cause: LiftError) {
         self.lock().skipped.push((method, cause));
@@ -119,6 +142,8 @@ impl Findings {
     /// Sorted, with each skipped method once.
     pub fn into_sorted(self) -> Collected {
         let mut collected = self.0.into_inner().unwrap_or_else(PoisonError::into_inner);
+        collected.of_declarations.sort();
+        collected.of_declarations.dedup();
         collected.defects.sort();
         // One fault may be reached in several ways, as from each subclass's constructor.
         collected.defects.dedup_by(|one, other| {

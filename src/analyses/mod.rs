@@ -5,13 +5,14 @@ mod defect;
 mod flow;
 mod initialization;
 mod javac;
+pub mod linkage;
 pub mod nullness;
 pub mod ownership;
 pub mod qualifiers;
 pub mod resources;
 
 pub use context::Context;
-pub use defect::{Defect, Findings, Step};
+pub use defect::{Declaration, DeclarationDefect, Defect, Findings, Step};
 pub use initialization::{FieldAssignment, check_initializers};
 
 use crate::analyses::nullness::infer::Visitor;
@@ -40,6 +41,7 @@ impl Visitor for Context<'_> {
 /// The checks that need no summaries. Each checked method is shown here once, while it is lifted.
 fn check_method<'p>(cx: &Context<'p>, cfg: &Cfg<'p>, sites: &Sites) {
     nullness::declared::check_method(cx, cfg, sites);
+    linkage::check_method(cx, cfg);
     if let Err(cause) = flow::check_method(cx, cfg).and(initialization::check_method(cx, cfg)) {
         cx.findings.skip(cfg.method.id(), cause);
     }

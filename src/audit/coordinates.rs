@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::Path;
 
-use crate::input;
+use crate::input::{self, Resources};
 
 struct Coordinates {
     group: String,
@@ -13,16 +13,22 @@ struct Coordinates {
 
 /// `group:artifact:version`, from the archive's own `pom.properties` or from the POM beside it.
 pub fn of(archive: &Path) -> Option<String> {
-    let file_name = archive.file_name()?.to_str()?;
-    let mut embedded = embedded(archive);
+    let embedded = Resources::at(archive, input::is_maven_properties);
+    let properties = embedded.map_or_else(Vec::new, |it| it.texts());
+    choose(archive.file_name()?.to_str()?, &properties, Some(archive))
+}
+
+/// As [`of`], for an archive that has been read, and may lie inside another.
+pub fn choose(name: &str, properties: &[String], on_disk: Option<&Path>) -> Option<String> {
+    let file_name = name.rsplit(['/', '\\']).next()?;
+    let mut embedded: Vec<_> = properties.iter().filter_map(|it| parse(it)).collect();
     // A shaded jar also holds the properties of every library that it swallowed.
     let own = (embedded.iter())
         .position(|it| file_name.starts_with(&format!("{}-{}", it.artifact, it.version)));
     let found = match own {
         Some(index) => embedded.swap_remove(index),
-        None => {
-            in_repository(archive).or_else(|| embedded.pop().filter(|_| embedded.is_empty()))?
-        }
+        None => (on_disk.and_then(in_repository))
+            .or_else(|| embedded.pop().filter(|_| embedded.is_empty()))?,
     };
     Some(format!(
         "{}:{}:{}",
@@ -30,24 +36,17 @@ pub fn of(archive: &Path) -> Option<String> {
     ))
 }
 
-fn embedded(archive: &Path) -> Vec<Coordinates> {
-    let is_properties =
-        |path: &str| path.starts_with("META-INF/maven/") && path.ends_with("/pom.properties");
-    let files = input::archive_files(archive, is_properties).unwrap_or_default();
-    let parse = |(_, content): (String, Vec<u8>)| {
-        let text = String::from_utf8_lossy(&content);
-        let property = |key: &str| {
-            let mut pairs = text.lines().filter_map(|line| line.split_once('='));
-            let (_, value) = pairs.find(|(name, _)| name.trim() == key)?;
-            Some(value.trim().to_owned())
-        };
-        Some(Coordinates {
-            group: property("groupId")?,
-            artifact: property("artifactId")?,
-            version: property("version")?,
-        })
+fn parse(properties: &str) -> Option<Coordinates> {
+    let property = |key: &str| {
+        let mut pairs = properties.lines().filter_map(|line| line.split_once('='));
+        let (_, value) = pairs.find(|(name, _)| name.trim() == key)?;
+        Some(value.trim().to_owned())
     };
-    files.into_iter().filter_map(parse).collect()
+    Some(Coordinates {
+        group: property("groupId")?,
+        artifact: property("artifactId")?,
+        version: property("version")?,
+    })
 }
 
 /// A repository keeps `ARTIFACT/VERSION/ARTIFACT-VERSION.pom` beside the archive.

@@ -17,19 +17,35 @@ pub struct Archive {
 impl Archive {
     /// Turns the engine's name for this archive, or for one inside it, into the audit's.
     pub fn qualify(&self, artifact: &mut String) {
-        let file_name = self.path.file_name().unwrap_or_default().to_string_lossy();
-        let inner = (artifact.strip_prefix(&*self.path.to_string_lossy()))
-            .or_else(|| artifact.strip_prefix(&*file_name))
-            .filter(|inner| inner.is_empty() || inner.starts_with("!/"));
-        if let Some(inner) = inner {
+        if let Some(inner) = self.inner_path(artifact) {
             *artifact = format!("{}{inner}", self.name);
         }
     }
+
+    /// Whether the engine's name is of this archive, or of one inside it.
+    pub fn has(&self, artifact: &str) -> bool {
+        self.inner_path(artifact).is_some()
+    }
+
+    fn inner_path<'a>(&self, artifact: &'a str) -> Option<&'a str> {
+        let file_name = self.path.file_name().unwrap_or_default().to_string_lossy();
+        (artifact.strip_prefix(&*self.path.to_string_lossy()))
+            .or_else(|| artifact.strip_prefix(&*file_name))
+            .filter(|inner| inner.is_empty() || inner.starts_with("!/"))
+    }
+
+    pub fn is_at(&self, path: &Path) -> bool {
+        self.path.file_name() == path.file_name() && real_path(&self.path) == real_path(path)
+    }
+}
+
+fn real_path(path: &Path) -> PathBuf {
+    fs::canonicalize(path).unwrap_or_else(|_| path.to_owned())
 }
 
 #[derive(Default)]
 pub struct Inventory {
-    /// Sorted by name.
+    /// In the order of the inputs, and within a directory by name.
     pub archives: Vec<Archive>,
     pub unreadable: Vec<Skipped>,
 }
@@ -46,7 +62,6 @@ impl Inventory {
             }
         }
         inventory.make_distinct();
-        inventory.archives.sort_by(|a, b| a.name.cmp(&b.name));
         inventory
     }
 
@@ -56,7 +71,8 @@ impl Inventory {
     }
 
     fn add_directory(&mut self, directory: &Path) {
-        let (files, mut problems) = input::directory_files(directory, input::is_wanted_archive);
+        let (mut files, mut problems) = input::directory_files(directory, input::is_wanted_archive);
+        files.sort();
         if files.is_empty() && problems.is_empty() {
             let reason = "no archives found; `jarvet check` reads a directory of classes";
             problems.push((String::new(), reason.to_owned()));
@@ -75,9 +91,7 @@ impl Inventory {
     /// Drops files that were reached twice, and gives the whole path to those that share a name.
     fn make_distinct(&mut self) {
         let mut files = HashSet::new();
-        (self.archives).retain(|it| {
-            files.insert(fs::canonicalize(&it.path).unwrap_or_else(|_| it.path.clone()))
-        });
+        self.archives.retain(|it| files.insert(real_path(&it.path)));
         let mut uses: HashMap<String, usize> = HashMap::new();
         for archive in &self.archives {
             *uses.entry(archive.name.clone()).or_default() += 1;

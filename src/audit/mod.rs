@@ -1,13 +1,16 @@
-//! Checks many archives, each as a program of its own.
+//! Checks many archives: each as a program of its own, or together as an application's libraries.
 
+mod application;
 mod coordinates;
 mod inventory;
 mod shards;
 
 use std::collections::BTreeSet;
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+pub use application::Extent;
 pub use inventory::Inventory;
 pub use shards::{Share, merge};
 
@@ -16,17 +19,56 @@ use crate::input;
 use crate::report::{ArtifactSummary, Report};
 use inventory::Archive;
 
-/// Checks the archives of `share`, or all of them, as `template` says. Also returns the warnings.
+#[derive(Default)]
+pub struct Audit {
+    pub report: Report,
+    pub warnings: BTreeSet<String>,
+    /// `None` if there was no application.
+    pub extent: Option<Extent>,
+}
+
+impl Audit {
+    fn absorb(&mut self, mut other: Audit) {
+        self.report.absorb(other.report);
+        self.warnings.append(&mut other.warnings);
+        if let Some(extent) = other.extent {
+            self.extent.get_or_insert_default().absorb(extent);
+        }
+    }
+}
+
+/// Checks the archives together, as the libraries of the application at these paths.
+pub fn run_with_application(
+    inventory: Inventory,
+    application: &[PathBuf],
+    template: &Request,
+) -> Result<Audit, String> {
+    let request = Request {
+        is_audit: true,
+        ends_process: true,
+        ..template.clone()
+    };
+    let archives: Vec<_> = inventory.archives.iter().collect();
+    let mut audit = application::check(application, &archives, request)?;
+    if audit.extent.is_none() && audit.report.is_complete() && !template.is_partial {
+        return Err("no classes found under --app, so nothing would count as reached".to_owned());
+    }
+    audit.report.skipped.extend(inventory.unreadable);
+    if !template.is_partial {
+        require_classes(&audit.report)?;
+    }
+    Ok(audit)
+}
+
+/// Checks the archives of `share`, or all of them, each on its own and as `template` says.
 pub fn run(
     mut inventory: Inventory,
     share: Option<Share>,
     template: &Request,
-) -> Result<(Report, BTreeSet<String>), String> {
-    let mut report = Report {
-        shard: share.map(|share| share.take_from(&mut inventory)),
-        skipped: inventory.unreadable,
-        ..Report::default()
-    };
+) -> Result<Audit, String> {
+    let mut audit = Audit::default();
+    audit.report.shard = share.map(|share| share.take_from(&mut inventory));
+    audit.report.skipped = inventory.unreadable;
     let mut archives = inventory.archives;
     // Large ones first, so that the threads end together.
     archives.sort_by_key(|archive| std::cmp::Reverse(archive.size));
@@ -38,27 +80,23 @@ pub fn run(
     // that waits within one archive would start another.
     let next = AtomicUsize::new(0);
     let results = rayon::broadcast(|_| {
-        let (mut report, mut warnings) = (Report::default(), BTreeSet::new());
+        let mut audit = Audit::default();
         while let Some(archive) = archives.get(next.fetch_add(1, Ordering::Relaxed)) {
-            report.absorb(check(archive, template, &mut warnings)?);
+            audit.absorb(check(archive, template)?);
             template.progress.advance(archive.size);
         }
-        Ok::<_, String>((report, warnings))
+        Ok::<_, String>(audit)
     });
-
-    let mut warnings = BTreeSet::new();
     for result in results {
-        let (part, more_warnings) = result?;
-        report.absorb(part);
-        warnings.extend(more_warnings);
+        audit.absorb(result?);
     }
     // Each archive meets the same faults of the class path.
-    report.skipped.sort();
-    report.skipped.dedup();
+    audit.report.skipped.sort();
+    audit.report.skipped.dedup();
     if share.is_none() && !template.is_partial {
-        require_classes(&report)?;
+        require_classes(&audit.report)?;
     }
-    Ok((report, warnings))
+    Ok(audit)
 }
 
 fn require_classes(report: &Report) -> Result<(), String> {
@@ -68,11 +106,7 @@ fn require_classes(report: &Report) -> Result<(), String> {
     Ok(())
 }
 
-fn check(
-    archive: &Archive,
-    template: &Request,
-    warnings: &mut BTreeSet<String>,
-) -> Result<Report, String> {
+fn check(archive: &Archive, template: &Request) -> Result<Audit, String> {
     let request = Request {
         inputs: vec![archive.path.clone()],
         shares_stubs: true,
@@ -80,8 +114,12 @@ fn check(
         progress: Arc::default(),
         ..template.clone()
     };
+    if input::holds_libraries(&archive.path) {
+        return application::check(std::slice::from_ref(&archive.path), &[archive], request);
+    }
     let mut outcome = engine::check(&request)?;
-    warnings.extend(outcome.warnings.drain(..));
+    let mut audit = Audit::default();
+    audit.warnings.extend(outcome.warnings.drain(..));
     let mut report = Report::from(outcome);
 
     // Repositories are full of jars of sources, Javadoc and resources.
@@ -89,7 +127,7 @@ fn check(
         .skipped
         .retain(|part| part.reason != input::NO_CLASSES);
     if report.stats.classes == 0 && report.is_complete() {
-        return Ok(Report::default());
+        return Ok(audit);
     }
     let artifacts = (report.findings.iter_mut().map(|it| &mut it.artifact))
         .chain(report.skipped.iter_mut().map(|it| &mut it.artifact));
@@ -104,5 +142,6 @@ fn check(
         skipped: report.skipped.len(),
         ..ArtifactSummary::default()
     });
-    Ok(report)
+    audit.report = report;
+    Ok(audit)
 }

@@ -25,6 +25,7 @@ impl Share {
 
     /// Leaves this share of the inventory, and returns the mark for its report.
     pub(super) fn take_from(self, inventory: &mut Inventory) -> Shard {
+        inventory.archives.sort_by(|a, b| a.name.cmp(&b.name));
         let audit = digest(inventory.archives.iter().map(|it| it.name.as_str()));
         let mut turns = (1..=self.count).cycle();
         inventory

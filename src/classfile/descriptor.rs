@@ -140,6 +140,11 @@ pub fn simple_name(class: &str) -> &str {
     class.rsplit_once('/').map_or(class, |(_, name)| name)
 }
 
+/// The package of an internal name; empty for the unnamed package.
+pub fn package_of(class: &str) -> &str {
+    class.rsplit_once('/').map_or("", |(package, _)| package)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

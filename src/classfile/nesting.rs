@@ -25,6 +25,17 @@ impl ClassFile {
         })
     }
 
+    /// The classes that are declared in this one's body, outside any method.
+    pub(crate) fn member_classes(&self) -> impl Iterator<Item = &str> {
+        let table = self.attributes().get("InnerClasses");
+        let rows = table
+            .and_then(|it| Reader::new(it).table::<4>())
+            .into_iter()
+            .flatten();
+        rows.filter(|&[_, outer, ..]| self.class_name(outer) == Some(self.name()))
+            .filter_map(|[inner, ..]| self.class_name(inner))
+    }
+
     /// For a local or anonymous class: the class around it, and the name and descriptor of the
     /// method unless it is in an initializer.
     pub fn enclosing_method(&self) -> Option<(&str, Option<(&str, &str)>)> {

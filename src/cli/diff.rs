@@ -10,11 +10,12 @@ use super::program_args::ProgramArgs;
 use super::report_args::ReportArgs;
 use crate::engine::{self, Request};
 use crate::gate::Status;
+use crate::input;
 use crate::rules::RuleSet;
 
 #[derive(Args)]
 pub struct DiffArgs {
-    /// The release that callers were written for: an archive or a directory
+    /// The release that callers were written for: an archive, a directory or Maven coordinates
     old: PathBuf,
     /// The release that is to replace it
     new: PathBuf,
@@ -39,7 +40,7 @@ impl DiffArgs {
         };
         gate.direct(&mut new);
         let old = Request {
-            inputs: vec![self.old],
+            inputs: vec![input::locate(self.old)?],
             ..new.clone()
         };
         let reporter = self.report.reporter(context)?;

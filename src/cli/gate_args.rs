@@ -72,6 +72,7 @@ impl GateArgs {
             baseline: self.baseline(config)?,
             update,
             fail_on: self.fail_on.unwrap_or(config.fail_on),
+            reached_only: false,
             allow_incomplete: self.allow_incomplete || config.allow_incomplete,
             is_partial: self.partial,
             inputs_are_modules: self.partial,

@@ -6,7 +6,7 @@ use clap::Args;
 
 use super::Context;
 use crate::engine::Request;
-use crate::input::{expand_classpath, expand_inputs};
+use crate::input::{self, expand_classpath, expand_inputs};
 use crate::options::Assertions;
 
 #[derive(Args)]
@@ -46,7 +46,10 @@ impl ProgramArgs {
             classpath.extend(expand_classpath(&paths, |it| console.warning(it))?);
         }
         Ok(Request {
-            inputs: expand_inputs(inputs),
+            inputs: expand_inputs(inputs)
+                .into_iter()
+                .map(input::locate)
+                .collect::<Result<_, _>>()?,
             classpath,
             complete_classpath: self.complete_classpath || config.complete_classpath,
             // Later stubs win.

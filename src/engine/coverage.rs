@@ -4,7 +4,7 @@
 use std::collections::{BTreeMap, HashSet};
 use std::hash::BuildHasher;
 use std::mem;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::Outcome;
@@ -64,6 +64,13 @@ impl Coverage {
 
     pub fn take(&self) -> Seen {
         mem::take(&mut self.seen())
+    }
+
+    /// Only some of the findings in the inputs under this path are reported.
+    pub fn mark_incomplete(&self, path: &Path) {
+        for input in &mut self.seen().inputs {
+            input.is_complete &= input.path.as_ref().is_none_or(|it| !it.starts_with(path));
+        }
     }
 
     pub(super) fn record(&self, program: &Program, outcome: &Outcome) {

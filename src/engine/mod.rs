@@ -1,6 +1,7 @@
 //! Runs the phases in order, from inputs to findings.
 
 mod api;
+mod application;
 mod coverage;
 mod inspect;
 mod locate;
@@ -9,6 +10,7 @@ mod request;
 
 pub use crate::support::progress::Progress;
 pub use api::{ApiFormat, diff, infer};
+pub use application::{Part, check_application};
 pub use coverage::{CheckedInput, ClassKey, Coverage};
 pub use inspect::{AnalysisName, inspect};
 pub use locate::nth_fingerprint;
@@ -64,6 +66,14 @@ pub fn load(request: &Request) -> Program {
 
 /// Analyzes the inputs as one program. An error is a fault in the request, such as a bad stub.
 pub fn check(request: &Request) -> Result<Outcome, String> {
+    check_then(request, |_, _| {})
+}
+
+/// `finish` sees the outcome while the program is still there.
+fn check_then(
+    request: &Request,
+    finish: impl FnOnce(&Program, &mut Outcome),
+) -> Result<Outcome, String> {
     let mut stopwatch = Stopwatch::start();
     let stubs = Stubs::load(&request.stubs).map_err(|error| error.to_string())?;
     let program = load(request);
@@ -85,6 +95,7 @@ pub fn check(request: &Request) -> Result<Outcome, String> {
         graph: &graph,
         rules: request.rules,
         strict: request.strict,
+        is_classpath_complete: request.complete_classpath,
         is_audit: request.is_audit,
         wants_low_confidence: request.confidence == Confidence::Low,
         findings: &findings,
@@ -107,6 +118,7 @@ pub fn check(request: &Request) -> Result<Outcome, String> {
                 .for_each(|class| analyses::check_class(&cx, class))
         });
         scope.spawn(|_| analyses::check_initializers(&cx));
+        scope.spawn(|_| analyses::linkage::check(&cx));
         scope.spawn(|_| analyses::qualifiers::check(&cx, &request.qualifiers));
         analyses::resources::check(&cx, &inference);
     });
@@ -118,6 +130,7 @@ pub fn check(request: &Request) -> Result<Outcome, String> {
         .extend(contracts.unmatched_stubs(request.shares_stubs));
     stopwatch.lap("locate");
     outcome.timings = stopwatch.laps;
+    finish(&program, &mut outcome);
     if request.ends_process {
         mem::forget(inference);
         mem::forget(graph);
@@ -183,7 +196,12 @@ fn conclude(program: &Program, request: &Request, findings: Findings) -> Outcome
         warnings: program.sources().warnings().to_vec(),
         ..Outcome::default()
     };
-    locate::locate(program, &collected.defects, &mut outcome);
+    locate::locate(
+        program,
+        &collected.defects,
+        &collected.of_declarations,
+        &mut outcome,
+    );
     request.coverage.record(program, &outcome);
     outcome
 }

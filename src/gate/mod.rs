@@ -74,6 +74,8 @@ pub struct Gate {
     /// The rest is set by [`Self::direct`]. Without it the gate judges finished reports.
     pub coverage: Option<Arc<Coverage>>,
     pub settings: Vec<&'static str>,
+    /// Whether to hide the findings that an audit's application does not reach.
+    pub reached_only: bool,
 }
 
 /// The gate's decision.
@@ -133,6 +135,11 @@ impl Gate {
             report.stats.stale_baseline_entries = self.count_stale(&inputs, &report.findings);
         }
         self.apply_baseline(report);
+        if self.reached_only {
+            report
+                .findings
+                .retain(|it| it.reached_from != crate::finding::Reach::Unreached);
+        }
 
         let accepts_all = matches!(self.update, Some(BaselineUpdate::Write(_)));
         let fails = |finding: &Finding| !accepts_all && self.fail_on.fails(finding.severity);

@@ -103,6 +103,13 @@ impl Container {
         }
     }
 
+    pub fn zip(&self) -> Option<&Region> {
+        match &self.store {
+            Store::Zip(archive) => Some(archive),
+            _ => None,
+        }
+    }
+
     pub fn is_directory(&self) -> bool {
         matches!(self.store, Store::Files(_))
     }

@@ -185,7 +185,14 @@ impl Layout {
     }
 }
 
-fn is_library(path: &str) -> bool {
+pub fn below_class_root(path: &str) -> &str {
+    let mut below = CLASS_ROOTS
+        .iter()
+        .filter_map(|root| path.strip_prefix(root));
+    below.next().unwrap_or(path)
+}
+
+pub fn is_library(path: &str) -> bool {
     LIBRARY_ROOTS.iter().any(|root| path.starts_with(root))
 }
 

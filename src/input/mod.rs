@@ -11,8 +11,10 @@ mod jimage;
 mod layout;
 mod limits;
 mod manifest;
+mod maven;
 mod open;
 mod region;
+mod resources;
 mod search_order;
 mod spring_boot;
 mod wildcard;
@@ -25,9 +27,11 @@ pub use classpath::expand_classpath;
 use container::Container;
 pub use directory::files as directory_files;
 pub use layout::{is_class_or_archive, is_wanted_archive};
+pub use maven::{is_maven_properties, locate, sources_jar};
 pub use open::NO_CLASSES;
 use open::Opened;
 use region::Region;
+pub use resources::{Resources, holds_libraries};
 pub use wildcard::expand_inputs;
 
 #[derive(Clone, Debug, Default)]

@@ -10,7 +10,8 @@ use super::manifest::{self, Manifest};
 use super::region::Region;
 use super::search_order::real;
 use super::{
-    Artifact, InputOptions, Problem, Role, directory, jdk, jimage, limits, spring_boot, zip,
+    Artifact, InputOptions, Problem, Role, directory, jdk, jimage, limits, resources, spring_boot,
+    zip,
 };
 
 pub const NO_CLASSES: &str = "no classes found";
@@ -108,7 +109,7 @@ impl<'a> Opener<'a> {
                      --check-libraries checks them"
                 ));
             }
-        } else if opened.problems.is_empty() {
+        } else if opened.problems.is_empty() && !resources::is_bare_module(path) {
             let mut reason = NO_CLASSES.to_owned();
             if !opened.parts.is_empty() {
                 reason += " outside its libraries; --check-libraries checks those";

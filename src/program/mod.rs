@@ -3,12 +3,15 @@
 mod class;
 mod dispatch;
 mod hierarchy;
+mod member;
 pub mod model;
 mod pattern;
+mod platform;
 mod resolve;
 mod table;
 
 pub use class::{Class, ClassId, Field, FieldId, Method, MethodId, Selector};
+pub use member::{Member, spell, spell_with_type};
 pub use table::ClassTable;
 
 use crate::classfile::{ClassFile, access, tag};
@@ -29,6 +32,8 @@ pub struct Program {
     by_name: HashTable<(u32, ClassId)>,
     checked: Vec<ClassId>,
     shadowed: Vec<ClassId>,
+    /// Each entry that another of its name hides, after that other.
+    hidden: OnceLock<Vec<(ClassId, ClassId)>>,
     module_infos: HashMap<usize, ClassId>,
     /// The checked classes that directly extend or implement each class.
     children: HashMap<ClassId, Vec<ClassId>>,
@@ -59,6 +64,7 @@ impl Program {
             slots,
             checked: Vec::new(),
             shadowed: Vec::new(),
+            hidden: OnceLock::new(),
             module_infos: HashMap::default(),
             children: HashMap::default(),
             by_package: OnceLock::new(),

@@ -37,7 +37,8 @@ fn linked(
 }
 
 impl Program {
-    pub(super) fn link_class(&self, from: &Class, index: u16) -> Option<ClassId> {
+    /// As `resolve_class`, but the class is not read.
+    pub fn link_class(&self, from: &Class, index: u16) -> Option<ClassId> {
         if from.tag(index)? != tag::CLASS {
             return None;
         }
@@ -153,6 +154,16 @@ impl Program {
         class: &'p Class,
         selector: Selector,
     ) -> Option<Method<'p>> {
+        let methods = self.maximally_specific_methods(class, selector).into_iter();
+        methods.min_by_key(|method| method.has(access::ABSTRACT))
+    }
+
+    /// The methods of superinterfaces that no other of them overrides (JVMS 5.4.3.3).
+    pub fn maximally_specific_methods<'p>(
+        &'p self,
+        class: &'p Class,
+        selector: Selector,
+    ) -> SmallVec<[Method<'p>; 4]> {
         let candidates: SmallVec<[Method; 4]> = self
             .superinterfaces(class)
             .filter_map(|interface| interface.declared_method(selector))
@@ -163,11 +174,8 @@ impl Program {
                 other != method && self.is_subtype(other.class, method.class) == Some(true)
             })
         };
-        let most_specific = candidates
-            .iter()
-            .copied()
-            .filter(|method| !is_overridden(method));
-        most_specific.min_by_key(|method| method.has(access::ABSTRACT))
+        let methods = candidates.iter().copied();
+        methods.filter(|method| !is_overridden(method)).collect()
     }
 }
 

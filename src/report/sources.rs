@@ -47,7 +47,7 @@ impl SourceLines {
             if let Some(jar) = report
                 .artifact_paths
                 .get(artifact)
-                .and_then(|it| sources_jar(it))
+                .and_then(|it| input::sources_jar(it))
             {
                 match read_sources_jar(&jar, &wanted) {
                     Ok(found) => files.extend(found),
@@ -157,13 +157,6 @@ impl SourceFile {
             lines: lines.collect(),
         }
     }
-}
-
-/// `lib-1.0-sources.jar` beside `lib-1.0.jar`.
-fn sources_jar(archive: &Path) -> Option<PathBuf> {
-    let stem = archive.file_stem()?.to_str()?;
-    let jar = archive.with_file_name(format!("{stem}-sources.jar"));
-    jar.is_file().then_some(jar)
 }
 
 fn read_sources_jar(jar: &Path, wanted: &Wanted) -> Result<Vec<(String, SourceFile)>, String> {

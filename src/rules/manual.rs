@@ -7,13 +7,14 @@ use std::fmt::Write;
 
 use super::Rule;
 
-const FAMILIES: [&str; 7] = [
+const FAMILIES: [&str; 8] = [
     include_str!("manual/null.md"),
     include_str!("manual/init.md"),
     include_str!("manual/flow.md"),
     include_str!("manual/resource.md"),
     include_str!("manual/own.md"),
     include_str!("manual/type.md"),
+    include_str!("manual/link.md"),
     include_str!("manual/api.md"),
 ];
 

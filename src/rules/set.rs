@@ -10,7 +10,13 @@ impl RuleSet {
     pub const EMPTY: RuleSet = RuleSet(0);
     pub const ALL: RuleSet = RuleSet((1 << Rule::ALL.len()) - 1);
     /// The rules of `jarvet diff`.
-    pub const API: RuleSet = RuleSet::of(&[Rule::ApiNullness, Rule::ApiThrows, Rule::ApiOwnership]);
+    pub const API: RuleSet = RuleSet::of(&[
+        Rule::ApiRemoved,
+        Rule::ApiIncompatible,
+        Rule::ApiNullness,
+        Rule::ApiThrows,
+        Rule::ApiOwnership,
+    ]);
 
     pub const fn of(rules: &[Rule]) -> RuleSet {
         let mut bits = 0;

@@ -158,7 +158,7 @@ impl<'p> Api<'p> {
                 && ir::lift(method).is_ok_and(tests_it))
     }
 
-    pub(super) fn tolerates_null(&self, method: Method<'p>, number: usize) -> bool {
+    fn tolerates_null(&self, method: Method<'p>, number: usize) -> bool {
         self.bodies(method).argument(number) == Nullness::Nullable
     }
 

@@ -1,9 +1,14 @@
 //! A library's contracts as its callers see them: what is declared, and else what its code shows.
 
+mod binary;
+mod changes;
+mod contract_changes;
 mod describe;
 mod diff;
 mod json;
+mod null_argument;
 mod stub;
+mod surface;
 
 use std::io::{self, Write};
 
@@ -44,6 +49,7 @@ pub enum ApiFormat {
 struct Api<'p> {
     program: &'p Program,
     contracts: &'p Contracts<'p>,
+    graph: &'p Graph<'p>,
     inference: Inference<'p>,
     resources: Resources<'p>,
     qualifiers: InferredQualifiers<'p>,
@@ -75,6 +81,7 @@ fn with_api<T>(
         &Api {
             program: &program,
             contracts: &contracts,
+            graph: &graph,
             inference,
             resources,
             qualifiers,

@@ -2,6 +2,7 @@
 
 mod code;
 mod copies;
+mod declarations;
 mod fingerprint;
 mod lines;
 mod scope;
@@ -12,7 +13,7 @@ use std::collections::BTreeSet;
 use rayon::prelude::*;
 
 use super::Outcome;
-use crate::analyses::{Defect, Step};
+use crate::analyses::{DeclarationDefect, Defect, Step};
 use crate::finding::{Finding, TraceStep};
 use crate::input::Artifact;
 use crate::ir;
@@ -22,7 +23,12 @@ use lines::{line, source_file};
 use scope::Scopes;
 
 /// Fills in the outcome's findings from sorted defects.
-pub fn locate(program: &Program, defects: &[Defect], outcome: &mut Outcome) {
+pub fn locate(
+    program: &Program,
+    defects: &[Defect],
+    of_declarations: &[DeclarationDefect],
+    outcome: &mut Outcome,
+) {
     let scopes = Scopes::new(program);
     let methods: Vec<_> = defects
         .par_chunk_by(|a, b| a.method == b.method)
@@ -41,6 +47,7 @@ pub fn locate(program: &Program, defects: &[Defect], outcome: &mut Outcome) {
         }
         outcome.findings.extend(method.findings);
     }
+    declarations::locate(&scopes, of_declarations, outcome, &mut warnings);
     outcome.warnings.extend(warnings);
     fingerprint::number_repeats(&mut outcome.findings);
     for finding in &mut outcome.findings {
@@ -106,7 +113,7 @@ fn locate_in_method<'p>(scopes: &Scopes<'p>, defects: &[Defect]) -> Located<'p> 
     }
 }
 
-fn trace_step(program: &Program, step: &Step) -> TraceStep {
+pub(super) fn trace_step(program: &Program, step: &Step) -> TraceStep {
     let method = program.method(step.method);
     TraceStep {
         class: method.class.dotted_name(),

@@ -6,7 +6,7 @@
 
 mod outline;
 
-pub use outline::{FACTS_ATTRIBUTE, api_classes, outline};
+pub use outline::{FACTS_ATTRIBUTE, api_classes, exported_packages, outline};
 
 use crate::classfile::Reader;
 

@@ -33,7 +33,8 @@ pub fn api_classes(program: &Program) -> Vec<&Class> {
     by_name.into_values().collect()
 }
 
-fn exported_packages(module: &Class) -> Option<Vec<&str>> {
+/// Those that a `module-info` exports to every other module.
+pub fn exported_packages(module: &Class) -> Option<Vec<&str>> {
     let mut reader = Reader::new(module.attributes().get("Module")?);
     let [_name, _flags, _version] = reader.u16s()?;
     let _requires = reader.table::<3>()?;

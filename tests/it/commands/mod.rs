@@ -1,5 +1,6 @@
 //! What users touch: the commands, the gate, the reports and the builds that call them.
 
+mod application;
 mod audit;
 mod baseline;
 mod builds;

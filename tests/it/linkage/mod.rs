@@ -1,3 +1,5 @@
 //! What the JVM links: overriding, the `link-` rules, and `diff`'s rules of binary compatibility.
 
+mod evolution;
 mod overriding;
+mod rules;

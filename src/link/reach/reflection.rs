@@ -1,0 +1,260 @@
+//! What reached code may load or call by name. A name counts if it is written out: as a class
+//! literal, a string, an annotation's value, or a line of a file that the code names in turn.
+//! Names that are put together at run time are out of sight.
+
+use std::mem;
+
+use foldhash::{HashMap, HashSet};
+
+use super::configuration::{Configuration, File, SERVICES};
+use super::{Cause, Edge, Site, is_opaque};
+use crate::classfile::descriptor::package_of;
+use crate::classfile::{Attributes, access};
+use crate::contracts::decode_annotations;
+use crate::program::{Class, ClassId, Method, Program};
+use crate::stubs::{Annotation, Value};
+
+pub(super) struct Names<'p> {
+    program: &'p Program,
+    /// The lists of providers that nothing has asked for yet, by the service's internal name.
+    services: HashMap<String, Vec<File<'p>>>,
+    /// The services that the JDK or a container loads, by the package that offers them.
+    outside_services: HashMap<String, Vec<String>>,
+    /// The other files that nothing has named yet, by their name and by their folder.
+    files: HashMap<&'p str, Vec<File<'p>>>,
+    texts: HashSet<&'p str>,
+    named: HashSet<ClassId>,
+    /// The classes whose methods are among the candidates.
+    inspected: HashSet<ClassId>,
+    /// Methods that are called if code mentions their name, or one of these annotations.
+    candidates: Vec<(Method<'p>, Vec<ClassId>, Edge<'p>)>,
+    new_providers: Vec<(&'p Class, Option<Site>)>,
+    new_files: Vec<(File<'p>, Option<Site>)>,
+    new_classes: Vec<(ClassId, Option<Site>, Option<&'p str>)>,
+    new_instances: Vec<(&'p Class, Option<Site>)>,
+}
+
+impl<'p> Names<'p> {
+    pub fn new(program: &'p Program, configuration: &'p Configuration) -> Self {
+        let mut names = Self {
+            program,
+            services: HashMap::default(),
+            outside_services: HashMap::default(),
+            files: HashMap::default(),
+            texts: HashSet::default(),
+            named: HashSet::default(),
+            inspected: HashSet::default(),
+            candidates: Vec::new(),
+            new_providers: Vec::new(),
+            new_files: Vec::new(),
+            new_classes: Vec::new(),
+            new_instances: Vec::new(),
+        };
+        for file in configuration.files() {
+            names.index(file);
+        }
+        names
+    }
+
+    fn index(&mut self, file: File<'p>) {
+        if let Some(service) = file.path.strip_prefix(SERVICES) {
+            let service = service.replace('.', "/");
+            if self.program.find_class(&service).is_none_or(is_opaque) {
+                let package = package_of(&service).trim_end_matches("/spi").to_owned();
+                let offered = self.outside_services.entry(package).or_default();
+                offered.push(service.clone());
+            }
+            self.services.entry(service).or_default().push(file);
+        } else if file.is_of_application {
+            self.new_files.push((file, None));
+        } else {
+            let (folder, name) = file.path.rsplit_once('/').unwrap_or(("", file.path));
+            self.files.entry(name).or_default().push(file);
+            if folder.starts_with("META-INF/") {
+                self.files.entry(folder).or_default().push(file);
+            }
+        }
+    }
+
+    pub fn add_text(&mut self, text: &'p str, from: Option<Site>) {
+        if !self.texts.insert(text) || !text.contains(['.', '/']) {
+            return;
+        }
+        let (folder, name) = text.rsplit_once('/').unwrap_or(("", text));
+        // The folder counts where the name is left open, as in `META-INF/x/%s.txt`.
+        let is_open = name.is_empty() || name.contains(['%', '*', '{']);
+        let files = self.files.remove(if is_open { folder } else { name });
+        self.new_files
+            .extend(files.into_iter().flatten().map(|it| (it, from)));
+        if !text.contains(' ') {
+            let name = text.strip_prefix(SERVICES).unwrap_or(text);
+            self.add_name(&name.replace('.', "/"), from, None);
+        }
+    }
+
+    /// A class or a service, by its internal name.
+    pub fn add_name(&mut self, name: &str, from: Option<Site>, file: Option<&'p str>) {
+        self.load_service(name, from);
+        if let Some(class) = self.program.lookup(name)
+            && !self.program.is_in_model(class)
+            && self.named.insert(class)
+        {
+            self.new_classes.push((class, from, file));
+        }
+    }
+
+    pub fn add_class(&mut self, class: &Class, from: Option<Site>, file: Option<&'p str>) {
+        if self.named.insert(class.id) {
+            self.new_classes.push((class.id, from, file));
+        }
+    }
+
+    pub fn add_instance(&mut self, class: &'p Class, from: Option<Site>) {
+        self.new_instances.push((class, from));
+    }
+
+    /// A call of a JDK class, or of a missing one, may load the services of its package.
+    pub fn add_use_of_outside(&mut self, class: &str, from: Option<Site>) {
+        for service in self
+            .outside_services
+            .remove(package_of(class))
+            .unwrap_or_default()
+        {
+            self.load_service(&service, from);
+        }
+    }
+
+    fn load_service(&mut self, service: &str, from: Option<Site>) {
+        let lists = self.services.remove(service).unwrap_or_default();
+        for name in lists.into_iter().flat_map(File::class_names) {
+            let provider = self.program.find_class(&name);
+            self.new_providers.extend(provider.map(|it| (it, from)));
+        }
+    }
+
+    pub fn take_providers(&mut self) -> Vec<(&'p Class, Option<Site>)> {
+        mem::take(&mut self.new_providers)
+    }
+
+    pub fn has_news(&self, uses_reflection: bool) -> bool {
+        !self.new_providers.is_empty()
+            || (uses_reflection
+                && !(self.new_classes.is_empty()
+                    && self.new_files.is_empty()
+                    && self.new_instances.is_empty()))
+    }
+
+    /// The classes that were named since the last time. If no reached code uses reflection, they
+    /// are only those in the application's own files, which a container may read.
+    pub fn take_classes(&mut self, uses_reflection: bool) -> Vec<(&'p Class, Edge<'p>)> {
+        let is_read = |it: &mut (File, _)| uses_reflection || it.0.is_of_application;
+        let files: Vec<_> = self.new_files.extract_if(.., is_read).collect();
+        let mut named = Vec::new();
+        for (file, from) in files {
+            for name in file.class_names() {
+                self.add_name(&name, from, Some(file.path));
+                // It may be waiting among those that code has named.
+                let class = self.program.lookup(&name).filter(|_| !uses_reflection);
+                named.extend(class.map(|class| (class, from, Some(file.path))));
+            }
+        }
+        if uses_reflection {
+            named.append(&mut self.new_classes);
+        }
+        let mut classes = Vec::new();
+        for (class, from, file) in named {
+            if let Some(class) = self.program.get(class).filter(|it| !is_opaque(it)) {
+                let cause = Cause::Reflection(class, file);
+                classes.push((class, Edge { from, cause }));
+                self.name_neighbours(class, from);
+            }
+        }
+        classes
+    }
+
+    /// What a framework finds by looking at a class: the classes in its annotations, and its
+    /// annotated member classes.
+    fn name_neighbours(&mut self, class: &'p Class, from: Option<Site>) {
+        let program = self.program;
+        for parent in program.supertypes(class).filter(|it| !is_opaque(it)) {
+            for annotation in visible_annotations(parent, parent.attributes()) {
+                self.name_classes_in(&annotation, from);
+            }
+        }
+        for member in class
+            .member_classes()
+            .filter_map(|it| program.find_class(it))
+        {
+            if !visible_annotations(member, member.attributes()).is_empty() {
+                self.add_class(member, from, None);
+            }
+        }
+    }
+
+    fn name_classes_in(&mut self, annotation: &Annotation, from: Option<Site>) {
+        let mut values: Vec<&Value> = annotation.values.iter().map(|it| &it.1).collect();
+        self.add_name(&annotation.name, from, None);
+        while let Some(value) = values.pop() {
+            match value {
+                Value::Class(name) => self.add_name(name, from, None),
+                Value::Str(text) => self.add_name(&text.replace('.', "/"), from, None),
+                Value::Annotation(inner) => values.extend(inner.values.iter().map(|it| &it.1)),
+                Value::Array(items) => values.extend(items),
+                _ => {}
+            }
+        }
+    }
+
+    /// The methods of instantiated classes that reflection may call: those with an annotation that
+    /// code looks for, and, in a class that is named, those whose name is a string in the code.
+    pub fn take_methods(&mut self) -> Vec<(Method<'p>, Edge<'p>)> {
+        let program = self.program;
+        for (class, from) in mem::take(&mut self.new_instances) {
+            for parent in program.supertypes(class).filter(|it| !is_opaque(it)) {
+                if self.inspected.insert(parent.id) {
+                    self.add_candidates(parent, from);
+                }
+            }
+        }
+        let (named, texts) = (&self.named, &self.texts);
+        let is_called = |(method, annotations, _): &mut (Method, Vec<ClassId>, _)| {
+            annotations.iter().any(|it| named.contains(it))
+                || (named.contains(&method.class.id) && texts.contains(method.name()))
+        };
+        let called: Vec<_> = self.candidates.extract_if(.., is_called).collect();
+        for &(method, _, edge) in &called {
+            for annotation in visible_annotations(method.class, method.attributes()) {
+                self.name_classes_in(&annotation, edge.from);
+            }
+        }
+        called
+            .into_iter()
+            .map(|(method, _, edge)| (method, edge))
+            .collect()
+    }
+
+    fn add_candidates(&mut self, class: &'p Class, from: Option<Site>) {
+        let cause = Cause::Reflection(class, None);
+        let written = |it: &Method| it.has_code() && !it.has(access::SYNTHETIC);
+        for method in class.methods().filter(written) {
+            let annotations = visible_annotations(class, method.attributes());
+            let types = annotations
+                .iter()
+                .filter_map(|it| self.program.lookup(&it.name));
+            self.candidates
+                .push((method, types.collect(), Edge { from, cause }));
+        }
+    }
+}
+
+fn visible_annotations(class: &Class, attributes: Attributes) -> Vec<Annotation> {
+    let has_visible = attributes.has_annotations()
+        && attributes
+            .clone()
+            .get("RuntimeVisibleAnnotations")
+            .is_some();
+    if !has_visible {
+        return Vec::new();
+    }
+    decode_annotations(class, attributes).declaration
+}
