@@ -44,6 +44,9 @@ impl<'p> Links<'p> {
         {
             return true;
         }
+        if (roles.values(Role::NonNullIf)).any(|question| is_called(cfg, question, operands)) {
+            return true;
+        }
         if roles.has(Role::Lookup) {
             let tests_key = |it: &Callee| it.collection == Some(CollectionCall::ContainsKey);
             return self.is_from_iteration(cfg, last) || self.is_asked(cfg, first, tests_key);
@@ -62,7 +65,7 @@ impl<'p> Links<'p> {
             .any(|record| self.is_asked(cfg, record, |it| it.roles.has(Role::ReadsFailure)))
     }
 
-    fn invoked(self, cfg: &Cfg, inst: Value) -> Option<&'p Callee<'p>> {
+    pub(super) fn invoked(self, cfg: &Cfg, inst: Value) -> Option<&'p Callee<'p>> {
         let Op::Invoke(dispatch, index) = cfg[inst].op else {
             return None;
         };
@@ -81,13 +84,10 @@ impl<'p> Links<'p> {
 
     /// Whether the method calls one of the `questions` on the object.
     fn is_asked(self, cfg: &Cfg, object: Value, questions: impl Fn(&Callee) -> bool) -> bool {
-        let is_same = |&other: &Value| {
-            other == object
-                || (matches!(cfg[other].op, Op::GetField(_) | Op::GetStatic(_))
-                    && cfg[other].op == cfg[object].op)
-        };
         cfg.insts().any(|(call, _)| {
-            cfg.operands(call).first().is_some_and(is_same)
+            cfg.operands(call)
+                .first()
+                .is_some_and(|&it| is_same(cfg, it, object))
                 && self.invoked(cfg, call).is_some_and(&questions)
         })
     }
@@ -109,6 +109,25 @@ impl<'p> Links<'p> {
             matches!(cfg.operands(call), [object, given @ ..] if *object == path && makes_path(call, given))
         })
     }
+}
+
+/// Whether the method calls one of this name with the same operands.
+fn is_called(cfg: &Cfg, name: &str, operands: &[Value]) -> bool {
+    cfg.insts().any(|(call, _)| {
+        let own = cfg.operands(call);
+        own.len() == operands.len()
+            && own.iter().zip(operands).all(|(&a, &b)| is_same(cfg, a, b))
+            && cfg.member(call).is_some_and(|it| it.name == name)
+    })
+}
+
+/// One register, or two reads of one constant or field.
+fn is_same(cfg: &Cfg, a: Value, b: Value) -> bool {
+    let is_read = matches!(
+        cfg[a].op,
+        Op::Constant(_) | Op::GetField(_) | Op::GetStatic(_)
+    );
+    a == b || (is_read && cfg[a].op == cfg[b].op)
 }
 
 fn literal<'p>(cfg: &Cfg<'p>, value: Value) -> Option<&'p str> {

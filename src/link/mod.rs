@@ -3,6 +3,7 @@
 //! reads that answer. Nothing above this module looks at bytecode.
 
 mod arguments;
+mod assertions;
 mod body;
 mod callbacks;
 mod callee;

@@ -33,6 +33,9 @@ roles! {
 
     /// The result is null unless the last argument is one of the listed strings.
     NullUnlessKey,
+    /// The names of getters with the same parameters. The result is not null if one of them has given
+    /// true or an object for the same operands.
+    NonNullIf,
     /// Looks its last argument up in a table whose keys can be listed or tested.
     Lookup,
     /// Looks for a resource on the class path by its last argument.
@@ -69,6 +72,20 @@ roles! {
     /// constructor calls it on the new object, and any other method on its last argument. On a class,
     /// it holds for the constructors that do not have the role themselves, in subclasses too.
     Calls,
+
+
+    /// On a parameter: the value that an assertion is about.
+    Subject,
+    /// On a parameter: the matcher that the `Subject` must satisfy.
+    Expectation,
+    /// Fails if its receiver's subject is null, or makes a matcher that null does not satisfy.
+    RejectsNull,
+    /// Makes a matcher that null alone satisfies.
+    MatchesOnlyNull,
+    /// Gives an assertion or a matcher that stands for its first operand.
+    PassesOn,
+    /// Gives the opposite of the matcher in its argument.
+    Negates,
 }
 
 impl Role {

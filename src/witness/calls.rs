@@ -12,6 +12,7 @@ use crate::analyses::nullness::infer::{FieldFact, Place, Traits};
 use crate::classfile::descriptor;
 use crate::contracts::{Nullness, Postcondition};
 use crate::ir::{Dispatch, Kind, Op, Value};
+use crate::link::Role;
 use crate::program::FieldId;
 use smallvec::SmallVec;
 
@@ -118,8 +119,30 @@ impl<'a, 'p> Path<'a, 'p> {
         if let Some(kind) = call.callee.collection {
             self.update_collection(inst, kind, &arguments, result);
         }
+        self.apply_related_answers(view, inst, call, &arguments, result)?;
         self.assign(inst, result);
         self.apply_postconditions(inst, call, result)
+    }
+
+    /// An earlier `isArray()` settles `getComponentType()`, as the latter's stub says.
+    fn apply_related_answers(
+        &mut self,
+        view: &View,
+        inst: Value,
+        call: &Call,
+        arguments: &[Term],
+        result: Term,
+    ) -> Feasible {
+        for question in call.callee.roles.values(Role::NonNullIf) {
+            if let Some(member) = view.cfg.member(inst)
+                && let Some(Key::Call(_, arguments)) = Self::call_key(view, inst, call, arguments)
+                && let key = Key::Call(method_digest("", question, member.descriptor), arguments)
+                && let Some(answer) = self.facts.get(key)
+            {
+                self.facts.imply((answer, true), (result, true))?;
+            }
+        }
+        Ok(())
     }
 
     /// Under which a call's result is kept for an equal call. Overrides share it; overloads do not.
@@ -259,6 +282,10 @@ impl CallState for AtCall<'_, '_, '_, '_> {
         self.arguments.get(number).copied()
     }
 
+    fn register(&self, register: Value) -> Term {
+        self.path.term(register)
+    }
+
     fn locate(&self, place: Place) -> Option<Self::Location> {
         Some((Path::object_at(self.arguments, place)?, place.field))
     }
@@ -391,7 +418,11 @@ impl CallState for AtCall<'_, '_, '_, '_> {
     }
 
     fn suspect(&mut self, term: Term, source: Source) {
-        if source != Source::Inferred || self.is_wanted {
+        // The search never enters a lookup. That it can find nothing is its contract, and no guess.
+        let is_lookup = self.call.callee.collection.is_some_and(|it| it.is_lookup());
+        if source == Source::Inferred && is_lookup && self.path.depth() > 0 {
+            self.path.suspect(term, self.inst, Source::Documented);
+        } else if source != Source::Inferred || self.is_wanted {
             self.path.suspect(term, self.inst, source);
         }
     }

@@ -60,6 +60,7 @@ pub trait CallState {
     type Location: Copy;
 
     fn argument(&self, number: usize) -> Option<Self::Value>;
+    fn register(&self, register: Value) -> Self::Value;
     fn locate(&self, place: Place) -> Option<Self::Location>;
     fn read(&mut self, location: Self::Location) -> Self::Value;
     fn write(
@@ -126,6 +127,10 @@ pub fn apply_call<S: CallState>(
         for clause in call.summary.clauses() {
             result = apply_clause(state, clause, result, certainty)?;
         }
+    }
+    if let Some(asserted) = view.links.asserted_non_null(view.cfg, inst, call.callee) {
+        let asserted = state.register(asserted);
+        state.assume(asserted, true, Certainty::Proven)?;
     }
     let facts: SmallVec<[_; 4]> = (call.summary.fields().iter())
         .filter(|(_, fact)| fact.concerns_callers())

@@ -59,6 +59,10 @@ impl CallState for AtCall<'_, '_, '_, '_> {
         ))
     }
 
+    fn register(&self, register: Value) -> Holder {
+        Holder::Register(self.flow.view.cfg.uncast(register))
+    }
+
     fn locate(&self, place: Place) -> Option<usize> {
         (self.flow.paths).at_call(self.flow.view, self.inst, place, self.state)
     }
