@@ -265,8 +265,13 @@ impl<'p, G: Goal<'p>> Search<'_, '_, 'p, G> {
     pub(super) fn enter(&mut self, entry: Entry<'p>) -> Feasible<Move<'p>> {
         let body = (self.path.knowledge.graph.body(entry.callee)).map_err(|_| Infeasible)?;
         self.spend(body.cfg.value_count() / 8)?;
-        let context = self.state_key(self.path.cfg().block_of(entry.call))
-            ^ u64::from(super::values::digest((entry.call, entry.callee.id())));
+        // The key is of the block's start, so it lacks the nulls that the block has come by since.
+        let (cfg, path) = (self.path.cfg(), &self.path);
+        let block = cfg.block_of(entry.call);
+        let new_nulls = (cfg.block_insts(block).take_while(|&it| it < entry.call))
+            .filter(|&it| cfg[it].kind == Kind::Reference && path.facts.is_suspect(path.term(it)));
+        let site = (entry.call, entry.callee.id(), new_nulls.count());
+        let context = self.state_key(block) ^ u64::from(super::values::digest(site));
         self.path.push_frame(Arc::clone(&body), entry.call, context);
         for parameter in body.cfg.parameters() {
             let kind = body.cfg[parameter].kind;

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::support::java::annotations;
+use crate::support::java::{annotations, join_paths};
 use crate::support::zip::Zip;
 use crate::support::*;
 
@@ -377,4 +377,98 @@ fn a_misspelt_annotation_gets_its_correction() {
         "4: `@Nonull` means nothing to jarvet; did you mean `@NonNull`?",
     ];
     assert_eq!(warnings, expected);
+}
+
+#[test]
+fn an_assertion_of_several_calls_rules_null_out() {
+    let jars = [
+        ("stubs", "assertj-core"),
+        ("stubs", "truth"),
+        ("stubs", "hamcrest"),
+        ("corpus", "guava"),
+    ];
+    let jars = jars.map(|(set, name)| maven::jar(set, name));
+    let javac = jars
+        .iter()
+        .fold(Javac::jdk17(), |javac, jar| javac.classpath(jar));
+    let classes = javac.sources(&[("A.java", r#"
+        import static org.assertj.core.api.Assertions.assertThat;
+        import static org.hamcrest.Matchers.*;
+        import com.google.common.truth.Truth;
+        import org.hamcrest.MatcherAssert;
+        class A {
+            static String env() { return System.getenv("a"); }
+            int assertj() { String s = env(); assertThat(s).as("s").isNotNull().isNotEqualTo(""); return s.length(); }
+            int assertjLater() { String s = env(); assertThat(s).isNotEmpty(); return s.length(); }
+            int assertjGetter(java.net.URI it) { assertThat(it.getQuery()).isNotNull(); return it.getQuery().length(); }
+            int assertjArray(java.io.File it) { Object[] all = it.list(); assertThat(all).isNotNull(); return all.length; }
+            int truth() { String s = env(); Truth.assertThat(s).isNotNull(); return s.length(); }
+            int truthMessage() { String s = env(); Truth.assertWithMessage("s").that(s).isNotNull(); return s.length(); }
+            int hamcrest() { String s = env(); MatcherAssert.assertThat(s, is(notNullValue())); return s.length(); }
+            int hamcrestNot() { String s = env(); MatcherAssert.assertThat("s", s, not(nullValue())); return s.length(); }
+            int onlyStarted() { String s = env(); assertThat(s).isNotEqualTo("a"); return s.length(); }
+            int other(String t) { String s = env(); assertThat(t).isNotNull(); return s.length(); }
+            int negated() { String s = env(); MatcherAssert.assertThat(s, not(notNullValue())); return s.length(); }
+        }"#)]);
+    let expected = ["negated", "onlyStarted", "other"].map(|it| format!("A.{it} null-dereference"));
+    assert_eq!(check(&[&classes]).summary(), expected);
+    let classpath = join_paths(&jars.each_ref().map(PathBuf::as_path));
+    assert_eq!(
+        check(&[&classes, &"--classpath", &classpath]).summary(),
+        expected
+    );
+}
+
+#[test]
+fn one_answer_of_the_jdk_settles_another() {
+    let classes = Javac::jdk17().sources(&[("A.java", r#"public class A {
+        public String parent(java.io.File it) { return it.getParent() == null ? "" : it.getParentFile().getName(); }
+        public String element(Class<?> it) { return it.isArray() ? it.getComponentType().getName() : ""; }
+        public String since(Class<?> it) { return it.isAnnotationPresent(Deprecated.class) ? it.getAnnotation(Deprecated.class).since() : ""; }
+        public String another(java.io.File it, java.io.File other) { return other.getParent() == null ? "" : it.getParentFile().getName(); }
+        public Object pool() { return new java.util.concurrent.ForkJoinPool(1, null, null, false); }
+    }"#)]);
+    let expected = ["A.another null-dereference", "A.pool null-argument"];
+    assert_eq!(check(&[&classes, &"--confidence=low"]).summary(), expected);
+}
+
+/// Gson under another name, so that no built-in stub speaks for it.
+fn renamed_gson(directory: &Path) -> PathBuf {
+    let mut unpack = Jdk::V17.tool("jar");
+    succeed(
+        unpack
+            .current_dir(directory)
+            .arg("xf")
+            .arg(maven::jar("stubs", "gson")),
+    );
+    let renamed = directory.join("renamed");
+    for (name, mut bytes) in files(&directory.join("com/google/gson")) {
+        for start in Vec::from_iter(memchr::memmem::find_iter(&bytes, "google/gson")) {
+            bytes[start + "google/".len()] = b'j';
+        }
+        write(&renamed, &format!("com/google/json/{name}"), bytes);
+    }
+    renamed
+}
+
+#[test]
+fn a_librarys_code_shows_all_that_its_inferred_stub_does() {
+    let directory = scratch();
+    let library = renamed_gson(directory.path());
+    let classes = Javac::jdk17().classpath(&library).sources(&[("A.java", "import com.google.json.*; public class A {
+        public String member(JsonObject it, String name) { return it.get(name).getAsString(); }
+        public String fixed(JsonObject it) { return it.get(\"id\").getAsString(); }
+        public int array(JsonObject it, String name) { return it.getAsJsonArray(name).size(); }
+        public int parsed(Gson gson, String text) { return gson.fromJson(text, String.class).length(); }
+        public int tree(Gson gson, JsonElement it, Class<?> type) { return gson.fromJson(it, type).hashCode(); }
+        public int copied(JsonObject it) { return it.deepCopy().size(); }
+    }")]);
+    let stub = directory.path().join("inferred.astub");
+    assert_eq!(run(&[&"infer", &library, &"--output", &stub]).status, 0);
+    let by_stub = check(&[&classes, &"--stubs", &stub]).summary();
+    assert_eq!(by_stub.len(), 5, "{by_stub:?}");
+    assert_eq!(
+        check(&[&classes, &"--classpath", &library]).summary(),
+        by_stub
+    );
 }
