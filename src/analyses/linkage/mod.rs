@@ -66,7 +66,7 @@ fn check_class<'p>(cx: &Context<'p>, callers: &Callers<'p>, class: &'p Class) {
                 cause: Some(messages::subject(fault)),
                 message: messages::of_declaration(linker, fault),
                 trace: messages::trace(linker, fault, None),
-                ranking: ranking(class, fault, guard),
+                ranking: ranking(class, None, fault, guard),
             });
         }
     }
@@ -113,7 +113,7 @@ fn report_use<'p>(
     );
     let mut defect = defect
         .after(messages::trace(linker, fault, Some((method, reference))))
-        .ranked(ranking(method.class, fault, guard));
+        .ranked(ranking(method.class, Some(method), fault, guard));
     defect.cause = Some(subject);
     cx.findings.report(defect);
 }
@@ -137,7 +137,12 @@ fn rule_of(fault: Fault) -> Rule {
     }
 }
 
-fn ranking(user: &Class, fault: Fault, guard: Option<Guard>) -> Vec<(i32, &'static str)> {
+fn ranking(
+    user: &Class,
+    site: Option<Method>,
+    fault: Fault,
+    guard: Option<Guard>,
+) -> Vec<(i32, &'static str)> {
     let mut reasons = vec![(95, "the JVM refuses to link it")];
     if let Fault::Unimplemented(method)
     | Fault::ConflictingDefaults(method, _)
@@ -153,6 +158,20 @@ fn ranking(user: &Class, fault: Fault, guard: Option<Guard>) -> Vec<(i32, &'stat
         if method.has(access::SYNTHETIC) {
             reasons.push((-30, "no source code can call that method"));
         }
+    }
+    // No change of the class path explains these: compilers write them where nothing will call.
+    let is_left_by_compiler = match fault {
+        Fault::MissingMember(owner, wanted) => owner.id == user.id && wanted.name == "<init>",
+        Fault::AbstractMethod(_) => {
+            user.has(access::ABSTRACT) && site.is_some_and(|it| it.has(access::BRIDGE))
+        }
+        _ => false,
+    };
+    if is_left_by_compiler {
+        reasons.push((
+            -60,
+            "the compiler wrote it so, in code that is not meant to run",
+        ));
     }
     reasons.extend(guard.map(|guard| (-60, guard.reason())));
     reasons

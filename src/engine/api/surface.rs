@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use crate::classfile::access;
-use crate::link::is_sealed;
+use crate::link::{Reference, is_sealed, references};
 use crate::program::{Class, Member, Program, model};
 
 pub const VISIBLE: u16 = access::PUBLIC | access::PROTECTED;
@@ -88,7 +88,16 @@ pub fn is_written(member: Member) -> bool {
 
 fn is_inherited(program: &Program, class: &Class, member: Member) -> bool {
     // A public class gets a bridge to each public method of a package-private superclass.
-    let is_it = |found: Member| found == member || found.has(access::SYNTHETIC);
+    let is_it = |found: Member| {
+        let mut calls = found.as_method().into_iter().flat_map(references);
+        let is_of_member = |call: Reference| {
+            program
+                .resolve_method(found.class(), call.index)
+                .map(Member::Method)
+                == Some(member)
+        };
+        found == member || (found.has(access::SYNTHETIC) && calls.any(is_of_member))
+    };
     let class = program.class(class.id);
     is_written(member)
         && member.reference().name != "<init>"

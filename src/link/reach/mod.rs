@@ -71,7 +71,7 @@ impl<'p> Reachability<'p> {
             if !class.has(access::ABSTRACT | access::INTERFACE) {
                 search.instantiate(class, site);
             }
-            search.names.add_class(class, site, None);
+            search.names.add_class(class.id, site, None);
         }
         // Plain calls first and guesses last, so that each method gets its most certain chain.
         loop {

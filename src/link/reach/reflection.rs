@@ -14,6 +14,8 @@ use crate::contracts::decode_annotations;
 use crate::program::{Class, ClassId, Method, Program};
 use crate::stubs::{Annotation, Value};
 
+type Candidate<'p> = (Method<'p>, Edge<'p>);
+
 pub(super) struct Names<'p> {
     program: &'p Program,
     /// The lists of providers that nothing has asked for yet, by the service's internal name.
@@ -24,10 +26,12 @@ pub(super) struct Names<'p> {
     files: HashMap<&'p str, Vec<File<'p>>>,
     texts: HashSet<&'p str>,
     named: HashSet<ClassId>,
-    /// The classes whose methods are among the candidates.
-    inspected: HashSet<ClassId>,
-    /// Methods that are called if code mentions their name, or one of these annotations.
-    candidates: Vec<(Method<'p>, Vec<ClassId>, Edge<'p>)>,
+    /// The classes whose own annotations, and those whose methods' annotations, have been read.
+    inspected: (HashSet<ClassId>, HashSet<ClassId>),
+    /// The methods that are called if code comes to mention this annotation, or this name.
+    by_annotation: HashMap<ClassId, Vec<Candidate<'p>>>,
+    by_name: HashMap<&'p str, Vec<Candidate<'p>>>,
+    new_methods: Vec<Candidate<'p>>,
     new_providers: Vec<(&'p Class, Option<Site>)>,
     new_files: Vec<(File<'p>, Option<Site>)>,
     new_classes: Vec<(ClassId, Option<Site>, Option<&'p str>)>,
@@ -43,8 +47,10 @@ impl<'p> Names<'p> {
             files: HashMap::default(),
             texts: HashSet::default(),
             named: HashSet::default(),
-            inspected: HashSet::default(),
-            candidates: Vec::new(),
+            inspected: Default::default(),
+            by_annotation: HashMap::default(),
+            by_name: HashMap::default(),
+            new_methods: Vec::new(),
             new_providers: Vec::new(),
             new_files: Vec::new(),
             new_classes: Vec::new(),
@@ -77,7 +83,12 @@ impl<'p> Names<'p> {
     }
 
     pub fn add_text(&mut self, text: &'p str, from: Option<Site>) {
-        if !self.texts.insert(text) || !text.contains(['.', '/']) {
+        if !self.texts.insert(text) {
+            return;
+        }
+        if !text.contains(['.', '/']) {
+            self.new_methods
+                .extend(self.by_name.remove(text).unwrap_or_default());
             return;
         }
         let (folder, name) = text.rsplit_once('/').unwrap_or(("", text));
@@ -95,17 +106,27 @@ impl<'p> Names<'p> {
     /// A class or a service, by its internal name.
     pub fn add_name(&mut self, name: &str, from: Option<Site>, file: Option<&'p str>) {
         self.load_service(name, from);
-        if let Some(class) = self.program.lookup(name)
-            && !self.program.is_in_model(class)
-            && self.named.insert(class)
-        {
-            self.new_classes.push((class, from, file));
+        if let Some(class) = self.lookup(name) {
+            self.add_class(class, from, file);
         }
     }
 
-    pub fn add_class(&mut self, class: &Class, from: Option<Site>, file: Option<&'p str>) {
-        if self.named.insert(class.id) {
-            self.new_classes.push((class.id, from, file));
+    /// A nested class may be written as in source code, with a dot.
+    fn lookup(&self, name: &str) -> Option<ClassId> {
+        let program = self.program;
+        let nested = || {
+            let (outer, inner) = name.rsplit_once('/')?;
+            program.lookup(outer)?;
+            program.lookup(&format!("{outer}${inner}"))
+        };
+        (program.lookup(name).or_else(nested)).filter(|&it| !program.is_in_model(it))
+    }
+
+    pub fn add_class(&mut self, class: ClassId, from: Option<Site>, file: Option<&'p str>) {
+        if self.named.insert(class) {
+            self.new_classes.push((class, from, file));
+            self.new_methods
+                .extend(self.by_annotation.remove(&class).unwrap_or_default());
         }
     }
 
@@ -141,6 +162,7 @@ impl<'p> Names<'p> {
             || (uses_reflection
                 && !(self.new_classes.is_empty()
                     && self.new_files.is_empty()
+                    && self.new_methods.is_empty()
                     && self.new_instances.is_empty()))
     }
 
@@ -154,7 +176,7 @@ impl<'p> Names<'p> {
             for name in file.class_names() {
                 self.add_name(&name, from, Some(file.path));
                 // It may be waiting among those that code has named.
-                let class = self.program.lookup(&name).filter(|_| !uses_reflection);
+                let class = self.lookup(&name).filter(|_| !uses_reflection);
                 named.extend(class.map(|class| (class, from, Some(file.path))));
             }
         }
@@ -165,29 +187,50 @@ impl<'p> Names<'p> {
         for (class, from, file) in named {
             if let Some(class) = self.program.get(class).filter(|it| !is_opaque(it)) {
                 let cause = Cause::Reflection(class, file);
-                classes.push((class, Edge { from, cause }));
+                let edge = Edge { from, cause };
+                classes.push((class, edge));
+                self.await_names_of_methods(class, edge);
                 self.name_neighbours(class, from);
             }
         }
         classes
     }
 
-    /// What a framework finds by looking at a class: the classes in its annotations, and its
-    /// annotated member classes.
+    fn await_names_of_methods(&mut self, class: &'p Class, edge: Edge<'p>) {
+        for method in class.methods().filter(is_written) {
+            if self.texts.contains(method.name()) {
+                self.new_methods.push((method, edge));
+            } else {
+                self.by_name
+                    .entry(method.name())
+                    .or_default()
+                    .push((method, edge));
+            }
+        }
+    }
+
+    /// What a framework finds by looking at a class: the classes in its annotations, its annotated
+    /// member classes, and the implementations that are named after it, as generated ones are.
     fn name_neighbours(&mut self, class: &'p Class, from: Option<Site>) {
         let program = self.program;
         for parent in program.supertypes(class).filter(|it| !is_opaque(it)) {
-            for annotation in visible_annotations(parent, parent.attributes()) {
-                self.name_classes_in(&annotation, from);
+            if self.inspected.0.insert(parent.id) {
+                for annotation in visible_annotations(parent, parent.attributes()) {
+                    self.name_classes_in(&annotation, from);
+                }
             }
         }
-        for member in class
+        let members = class
             .member_classes()
-            .filter_map(|it| program.find_class(it))
-        {
-            if !visible_annotations(member, member.attributes()).is_empty() {
-                self.add_class(member, from, None);
-            }
+            .filter_map(|it| program.find_class(it));
+        let annotated = members.filter(|it| has_visible_annotations(it.attributes()));
+        let implementations = program.direct_subtypes(class).filter(|it| {
+            class.has(access::ABSTRACT)
+                && it.name().starts_with(class.name())
+                && it.nesting().is_none()
+        });
+        for neighbour in annotated.chain(implementations) {
+            self.add_class(neighbour.id, from, None);
         }
     }
 
@@ -211,49 +254,45 @@ impl<'p> Names<'p> {
         let program = self.program;
         for (class, from) in mem::take(&mut self.new_instances) {
             for parent in program.supertypes(class).filter(|it| !is_opaque(it)) {
-                if self.inspected.insert(parent.id) {
-                    self.add_candidates(parent, from);
+                if self.inspected.1.insert(parent.id) {
+                    self.await_annotations_of_methods(parent, from);
                 }
             }
         }
-        let (named, texts) = (&self.named, &self.texts);
-        let is_called = |(method, annotations, _): &mut (Method, Vec<ClassId>, _)| {
-            annotations.iter().any(|it| named.contains(it))
-                || (named.contains(&method.class.id) && texts.contains(method.name()))
-        };
-        let called: Vec<_> = self.candidates.extract_if(.., is_called).collect();
-        for &(method, _, edge) in &called {
+        let called = mem::take(&mut self.new_methods);
+        for &(method, edge) in &called {
             for annotation in visible_annotations(method.class, method.attributes()) {
                 self.name_classes_in(&annotation, edge.from);
             }
         }
         called
-            .into_iter()
-            .map(|(method, _, edge)| (method, edge))
-            .collect()
     }
 
-    fn add_candidates(&mut self, class: &'p Class, from: Option<Site>) {
+    fn await_annotations_of_methods(&mut self, class: &'p Class, from: Option<Site>) {
         let cause = Cause::Reflection(class, None);
-        let written = |it: &Method| it.has_code() && !it.has(access::SYNTHETIC);
-        for method in class.methods().filter(written) {
-            let annotations = visible_annotations(class, method.attributes());
-            let types = annotations
-                .iter()
-                .filter_map(|it| self.program.lookup(&it.name));
-            self.candidates
-                .push((method, types.collect(), Edge { from, cause }));
+        for method in class.methods().filter(is_written) {
+            let candidate = (method, Edge { from, cause });
+            for annotation in visible_annotations(class, method.attributes()) {
+                match self.lookup(&annotation.name) {
+                    Some(it) if self.named.contains(&it) => self.new_methods.push(candidate),
+                    Some(it) => self.by_annotation.entry(it).or_default().push(candidate),
+                    None => {}
+                }
+            }
         }
     }
 }
 
+fn is_written(method: &Method) -> bool {
+    method.has_code() && !method.has(access::SYNTHETIC)
+}
+
+fn has_visible_annotations(attributes: Attributes) -> bool {
+    attributes.has_annotations() && attributes.get("RuntimeVisibleAnnotations").is_some()
+}
+
 fn visible_annotations(class: &Class, attributes: Attributes) -> Vec<Annotation> {
-    let has_visible = attributes.has_annotations()
-        && attributes
-            .clone()
-            .get("RuntimeVisibleAnnotations")
-            .is_some();
-    if !has_visible {
+    if !has_visible_annotations(attributes.clone()) {
         return Vec::new();
     }
     decode_annotations(class, attributes).declaration

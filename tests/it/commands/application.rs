@@ -23,6 +23,8 @@ const LIBRARY: &str = "package lib;
         public static void byName(String name) throws Exception {
             ((Shape) Class.forName(\"lib.Lib$Named\").getConstructor().newInstance()).draw();
             Class.forName(name);
+            ((Log) Class.forName(Log.class.getName() + \"Impl\").newInstance()).write();
+            Lib.class.getResource(\"/META-INF/plugins.list\");
         }
 
         public interface Shape { void draw(); }
@@ -37,9 +39,12 @@ const LIBRARY: &str = "package lib;
         public interface Codec { void code(); }
         public static class Listed implements Codec { public void code() { FAULT } }
         public static class Unlisted implements Codec { public void code() { FAULT } }
+        public static class Plugin { public Plugin() { FAULT } }
         public interface Unasked {}
         public static class Idle implements Unasked { public Idle() { FAULT } }
-    }";
+    }
+    interface Log { void write(); }
+    class LogImpl implements Log { public void write() { FAULT } }";
 
 const DEEP: &str = "package other; public class Deep { public static void inner() { FAULT } }";
 
@@ -57,14 +62,16 @@ const APPLICATION: &str = "import lib.Lib;
         void own() { FAULT }
     }";
 
-const REACHED: [&str; 8] = [
+const REACHED: [&str; 10] = [
     "lib.Lib$Listed.code",
     "lib.Lib$Named.draw",
     "lib.Lib$Order.compare",
+    "lib.Lib$Plugin.<init>",
     "lib.Lib$Settings.<clinit>",
     "lib.Lib$Square.draw",
     "lib.Lib.lambda$later$0",
     "lib.Lib.target",
+    "lib.LogImpl.write",
     "other.Deep.inner",
 ];
 
@@ -92,6 +99,8 @@ fn workspace() -> Workspace {
             "META-INF/services/lib.Lib$Codec",
             "# lib.Lib$Unlisted\r\nlib.Lib$Listed\r\n",
         )
+        .stored("META-INF/plugins.list", "first = lib.Lib.Plugin")
+        .stored("META-INF/unread.list", "lib.Lib$Circle")
         .stored("META-INF/services/lib.Lib$Unasked", "lib.Lib$Idle")
         .stored(
             "META-INF/maven/a/lib/pom.properties",

@@ -179,4 +179,6 @@ fn real_libraries_link_with_their_own_dependencies() {
     let core = maven::jar("corpus", "spring-core");
     let beans = maven::jar("corpus", "spring-beans");
     assert_eq!(links(&beans, &[&core], &["--confidence=low"]).findings, []);
+    // javac gave one of its abstract classes a bridge to an abstract method.
+    assert_eq!(links(&maven::jar("corpus", "guava"), &[], &[]).findings, []);
 }
