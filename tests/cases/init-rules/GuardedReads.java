@@ -32,6 +32,39 @@ public class GuardedReads {
         }
     }
 
+    static class PassesWhatItHasToCleanup {
+        private final Thread worker;
+
+        PassesWhatItHasToCleanup(String port) {
+            try {
+                Integer.parseInt(port);
+            } catch (NumberFormatException e) {
+                stopAll(this.worker());
+                throw e;
+            }
+            worker = new Thread();
+        }
+
+        private Thread worker() {
+            return worker; // low: init-read
+        }
+
+        private static void stopAll(Thread... threads) {}
+    }
+
+    public static class Sampler {
+        public static final Sampler ALWAYS = Always.INSTANCE; // expect: init-read
+        public static final Sampler NEVER = Never.INSTANCE; // expect: init-read
+    }
+
+    public static class Always extends Sampler {
+        public static final Always INSTANCE = new Always();
+    }
+
+    public static class Never extends Sampler {
+        public static final Never INSTANCE = new Never();
+    }
+
     static class StoredFlag {
         private final boolean isEager;
         private final List<String> rows;
@@ -44,6 +77,21 @@ public class GuardedReads {
 
         private void load() {
             if (isEager) rows.clear(); // expect: init-read
+        }
+    }
+
+    static class StoredSettings {
+        private final java.util.Properties settings;
+        private final List<String> rows;
+
+        StoredSettings(java.util.Properties settings) {
+            this.settings = settings;
+            load();
+            rows = new ArrayList<>();
+        }
+
+        private void load() {
+            if (settings.containsKey("eager")) rows.clear(); // expect: init-read
         }
     }
 

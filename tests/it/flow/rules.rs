@@ -5,6 +5,7 @@ use std::fs;
 use std::path::Path;
 
 use super::rewrite;
+use crate::support::cases::marks;
 use crate::support::java::annotations;
 use crate::support::{Javac, Jdk, cached, check, files, maven, project, scratch, write};
 
@@ -50,6 +51,26 @@ fn casts_exceptions_and_notes() {
 #[test]
 fn early_reads_and_non_null_fields() {
     assert_source_marks("tests/cases/init-rules", Javac::jdk17(), DEFAULT_RULES);
+}
+
+#[test]
+fn a_doubt_lowers_an_early_read_and_does_not_drop_it() {
+    let sources = project("tests/cases/init-rules");
+    let classes = Javac::jdk17().classpath(&annotations()).folder(&sources);
+    let report = check(&[&classes, &"--select=init-read", &"--confidence=low"]);
+    let reported: Vec<String> = report
+        .findings
+        .iter()
+        .map(|it| it.place_and_rule())
+        .collect();
+    let doubtful = marks(&sources, "low");
+    assert!(!doubtful.is_empty());
+    for (file, line, rule) in doubtful {
+        assert!(
+            reported.contains(&format!("{file}:{line} {rule}")),
+            "{file}:{line}"
+        );
+    }
 }
 
 #[test]

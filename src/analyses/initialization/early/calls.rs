@@ -4,7 +4,7 @@
 use super::statics::StaticAccesses;
 use super::subject::{self, Subject};
 use super::summary::Invocation;
-use super::terms::{Closure, Doubts, Object, Term};
+use super::terms::{Closure, Doubts, Object, SUBJECT, Term};
 use crate::classfile::{access, descriptor};
 use crate::ir::{Cfg, Dispatch, Op, Value};
 use crate::link::{Call, Links};
@@ -15,8 +15,6 @@ use smallvec::SmallVec;
 const LONGEST_DETOUR: u8 = 2;
 /// A call on an unknown object is followed if it has no more known targets than this.
 const MOST_TARGETS: usize = 2;
-
-const SUBJECT: Term = Term::Object(Object::Subject);
 
 pub type Arguments = SmallVec<[Term; 4]>;
 

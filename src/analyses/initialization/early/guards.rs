@@ -2,19 +2,19 @@
 //! Ottenstein and Warren, 1987). Loops are taken to end, and checks that throw to pass.
 
 use super::terms::{Condition, Doubts, Term};
-use crate::ir::{BlockId, Cfg, Edge, Op};
+use crate::ir::{BlockId, Cfg, Comparison, Edge, EdgeKind, Kind, Op, Value};
 use crate::support::bits::BitSet;
 
 #[derive(Clone, Copy, PartialEq)]
 pub struct Guard {
     pub condition: Condition,
-    pub kind: GuardKind,
+    kind: GuardKind,
     /// Every path passes the test, so a false condition rules the block out.
     pub dominates: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum GuardKind {
+enum GuardKind {
     /// The condition is that of the loop's first round.
     Loop,
     Handler,
@@ -56,9 +56,59 @@ impl Guard {
 
 /// An edge that control can take, with what that takes.
 pub struct OpenEdge<'a> {
-    pub edge: &'a Edge,
-    pub condition: Condition,
-    pub kind: GuardKind,
+    edge: &'a Edge,
+    condition: Condition,
+    kind: GuardKind,
+}
+
+/// What taking an edge requires. `term` gives the values of the test's operands.
+pub fn condition(cfg: &Cfg, edge: &Edge, term: impl Fn(Value) -> Term) -> Condition {
+    let Some(jump) = cfg.last_inst(edge.from) else {
+        return Condition::UNKNOWN;
+    };
+    let (comparison, constant) = match (cfg[jump].op, edge.kind) {
+        (Op::Branch(comparison, _), EdgeKind::Branch(true)) => (comparison, 0),
+        (Op::Branch(comparison, _), EdgeKind::Branch(false)) => (comparison.negated(), 0),
+        (Op::Switch, EdgeKind::Case(key)) => (Comparison::Equal, key.into()),
+        _ => return Condition::UNKNOWN,
+    };
+    let operands = match *cfg.operands(jump) {
+        [only] if constant == 0 && matches!(cfg[only].op, Op::Compare(_)) => cfg.operands(only),
+        _ => cfg.operands(jump),
+    };
+    let right = operands
+        .get(1)
+        .map_or(Term::Number(constant), |&it| term(it));
+    Condition(term(operands[0]), comparison, right)
+}
+
+impl<'a> OpenEdge<'a> {
+    pub fn new(cfg: &Cfg, edge: &'a Edge, is_static: bool, term: impl Fn(Value) -> Term) -> Self {
+        let arrivals = cfg.predecessors(edge.from);
+        let is_loop = arrivals.clone().any(Edge::goes_back);
+        let mut entries = arrivals.filter(|it| is_loop && !it.goes_back());
+        let sole_entry = entries.next().filter(|_| entries.next().is_none());
+        let in_first_round = |value: Value| {
+            let mut moves = sole_entry.into_iter().flat_map(|it| cfg.phi_moves(it));
+            term(moves.find(|it| it.0 == value).map_or(value, |it| it.1))
+        };
+        let condition = condition(cfg, edge, in_first_round);
+        let finds_null =
+            |it: Value| cfg[it].kind == Kind::Reference && condition.1 == Comparison::Equal;
+        let kind = match cfg.last_inst(edge.from).map(|jump| cfg.operands(jump)) {
+            _ if is_loop => GuardKind::Loop,
+            _ if is_static && cfg.parameters().len() == 0 => GuardKind::Environment,
+            Some(&[only]) if finds_null(only) => GuardKind::Null,
+            Some(&[only]) if !matches!(cfg[only].op, Op::Compare(_)) => GuardKind::Choice,
+            _ if cfg.method.is_constructor() => GuardKind::Choice,
+            _ => GuardKind::Comparison,
+        };
+        Self {
+            edge,
+            condition,
+            kind,
+        }
+    }
 }
 
 pub struct Dependences<'a> {

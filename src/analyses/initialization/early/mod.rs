@@ -10,7 +10,9 @@
 //! `report` goes by what is done with the value.
 
 mod calls;
+mod domain;
 mod guards;
+mod heap;
 mod report;
 mod statics;
 mod subject;
@@ -23,11 +25,11 @@ use super::non_null::is_framework_initializer;
 use crate::analyses::Context;
 use crate::program::{Class, Method};
 use crate::summaries::Summaries;
+use domain::EarlyReads;
 use rayon::prelude::*;
 use statics::StaticAccesses;
 use subject::Subject;
 use summary::Invocation;
-use transfer::EarlyReads;
 
 pub fn check<'p>(cx: &Context<'p>) {
     let statics = StaticAccesses::solve(cx);

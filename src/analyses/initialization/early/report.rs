@@ -8,8 +8,8 @@ use crate::analyses::{Context, Defect, Step};
 use crate::classfile::{access, descriptor};
 use crate::dataflow::{Must, run};
 use crate::ir::{Cfg, Kind, LiftError, Op, Value};
-use crate::link::Usage;
-use crate::program::{Class, Field, Method, MethodId, Program};
+use crate::link::{self, Graph, Usage};
+use crate::program::{Class, Field, FieldId, Method, MethodId, Program};
 use crate::rules::Rule;
 use crate::summaries::Summaries;
 use crate::support::bits::BitSet;
@@ -36,10 +36,10 @@ const DOUBTS: [(Doubts, i32, &str); 11] = [
         -5,
         "it depends on the constructor's arguments",
     ),
-    (Doubts::NULL_ARGUMENT, -25, "an argument has to be null"),
+    (Doubts::NULL_ARGUMENT, -40, "an argument has to be null"),
     (Doubts::ENVIRONMENT, -10, "it depends on the environment"),
     (Doubts::LOOP, -10, "a loop or callback has to run"),
-    (Doubts::HANDLER, -10, "an exception has to be thrown"),
+    (Doubts::HANDLER, -25, "an exception has to be thrown"),
     (
         Doubts::DISPATCH,
         -20,
@@ -47,7 +47,7 @@ const DOUBTS: [(Doubts, i32, &str); 11] = [
     ),
     (
         Doubts::UNKNOWN_TEST,
-        -30,
+        -40,
         "a test on the way may rule it out",
     ),
     (
@@ -84,24 +84,17 @@ pub fn report<'a, 'p>(
         if let Some(usage) = usage
             && let Some(Some(defect)) = cx.guard(*root, || judge(cx, *root, exposed, usage))
         {
-            defects.push((usage, defect));
+            let group = (defect.method, exposed.read.field.class);
+            defects.push((group, usage, defect));
         }
     }
-    // One wrong value in a method stands for the others, but each failure has its own path.
-    defects.sort_by_key(|(usage, it)| {
-        (
-            it.method,
-            Reverse(it.score),
-            *usage,
-            it.trace.len(),
-            it.offset,
-        )
+    // One wrong value of a class stands for the others in a method, but each failure has its own path.
+    defects.sort_by_key(|(group, usage, it)| {
+        (*group, Reverse(it.score), *usage, it.trace.len(), it.offset)
     });
-    for of_method in defects.chunk_by(|one, other| one.1.method == other.1.method) {
-        for (index, (usage, defect)) in of_method.iter().enumerate() {
-            let is_new = of_method[..index]
-                .iter()
-                .all(|(_, it)| it.offset != defect.offset);
+    for group in defects.chunk_by(|one, other| one.0 == other.0) {
+        for (index, (_, usage, defect)) in group.iter().enumerate() {
+            let is_new = group[..index].iter().all(|it| it.2.offset != defect.offset);
             if index == 0 || (is_new && usage.always_fails()) {
                 cx.findings.report(defect.clone());
             }
@@ -112,15 +105,11 @@ pub fn report<'a, 'p>(
 /// The use, given that every field has its default value; `None` if that rules it out.
 fn with_default_values(cx: &Context, root: Method, exposed: &ExposedUse) -> Option<ExposedUse> {
     let program = cx.program;
-    // A framework calls its initializers after the constructor, and after it has injected fields.
-    let is_default = |field| {
-        let info = cx.graph.field(field);
-        root.is_initializer()
-            || !(info.usage.contains(Usage::WRITTEN_EARLY) || info.contract.is_injected)
-    };
+    // A framework calls an initializer after the constructor, to assign what that has left out.
+    let is_default = |field| root.is_initializer() || is_left_to(cx.graph, root, field);
     let at_start = |term: Term| match term {
         Term::Field(read) if read.doubts.is_empty() && is_default(read.field) => Term::Number(0),
-        Term::Field(_) => Term::Unknown,
+        Term::Field(_) | Term::DerivedFromField(_) => Term::Unknown,
         // A private constructor gets only the arguments that its class happens to pass.
         _ if term.parameter().is_some() && root.has(access::PRIVATE) => Term::Unknown,
         other => other,
@@ -143,6 +132,14 @@ fn with_default_values(cx: &Context, root: Method, exposed: &ExposedUse) -> Opti
     Some(early)
 }
 
+fn is_left_to(graph: &Graph, method: Method, field: FieldId) -> bool {
+    let (info, links) = (graph.field(field), graph.links(method.class));
+    let writes = |it: &link::Use| matches!(*it, link::Use::Write(index) if links.field(index).field == info.field);
+    !info.usage.contains(Usage::WRITTEN_EARLY)
+        && !info.contract.is_injected
+        && graph.uses(method).iter().any(writes)
+}
+
 fn judge<'p>(
     cx: &Context<'p>,
     root: Method<'p>,
@@ -163,7 +160,7 @@ fn judge<'p>(
     }
     let store = LaterStore::find(cx, root, early)?;
     let is_mistake = match usage {
-        Use::Dereferenced | Use::Divisor => root.is_initializer() || store.is_some(),
+        Use::Dereferenced | Use::Divisor => true,
         Use::Rejected => store.is_some(),
         _ if field.has(access::SYNTHETIC) => false,
         Use::StoredBack => true,
@@ -324,7 +321,10 @@ fn defect(program: &Program, early: &ExposedUse, usage: Use) -> Defect {
         .map(|&(site, callee)| call_step(program, site, callee));
     let (method, offset) = early.read.site;
     let mut defect = Defect::new(method, offset, Rule::InitRead, name, message);
-    defect.cause = Some(format!("{}.{name}", field.class.name()));
+    // Breaking a cycle of static initializers mends the reads of all the class's fields.
+    let is_cycle = started_classes(program, early).next().is_some();
+    let member = if is_cycle { "<clinit>" } else { name };
+    defect.cause = Some(format!("{}.{member}", field.class.name()));
     defect
         .after(calls)
         .after([step(early.site, format!("the {default} {how} {place}"))])

@@ -2,8 +2,7 @@
 
 use crate::analyses::initialization::assignment::is_constant;
 use crate::link::{Graph, code};
-use crate::program::{Class, ClassId, Field, Method, Program};
-use smallvec::SmallVec;
+use crate::program::{Class, ClassId, Method, Program};
 
 /// Far above real code. It ends the walk in a cycle of constructors, which only a tool can write.
 const LONGEST_CHAIN: usize = 32;
@@ -24,7 +23,7 @@ impl Subject {
 
     /// The classes whose fields are watched. Those of a class whose constructors cannot be followed
     /// would seem unassigned.
-    fn owners(self, program: &Program) -> impl Iterator<Item = &Class> {
+    pub fn owners(self, program: &Program) -> impl Iterator<Item = &Class> {
         let has_code =
             |class: &&Class| !class.is_modelled() && class.methods().any(Method::has_code);
         let chain = program.superclasses(program.class(self.class));
@@ -82,29 +81,6 @@ fn nearest_initializer<'p>(classes: impl Iterator<Item = &'p Class>) -> Option<M
     classes
         .flat_map(Class::methods)
         .find(|it| it.is_class_initializer())
-}
-
-/// Numbers the watched fields from the topmost class down, so a subclass keeps its parent's numbers.
-pub struct Numbering {
-    firsts: SmallVec<[(ClassId, usize); 4]>,
-    pub count: usize,
-}
-
-impl Numbering {
-    pub fn new(program: &Program, subject: Subject) -> Self {
-        let owners: SmallVec<[&Class; 4]> = subject.owners(program).collect();
-        let (mut firsts, mut count) = (SmallVec::new(), 0);
-        for owner in owners.into_iter().rev() {
-            firsts.push((owner.id, count));
-            count += owner.fields.len();
-        }
-        Self { firsts, count }
-    }
-
-    pub fn of(&self, field: Field) -> Option<usize> {
-        let &(_, first) = self.firsts.iter().find(|it| it.0 == field.class.id)?;
-        (!is_constant(field)).then_some(first + usize::from(field.index))
-    }
 }
 
 /// Whether a constructor, and each that it calls in turn, only stores fields of an object of the

@@ -1,12 +1,11 @@
 //! What a method does to the subject's fields, and which of their earlier values it uses.
 
 use super::guards::Guard;
+use super::heap::Heap;
 use super::subject::Subject;
 use super::terms::{Doubts, Object, Read, Site, Term};
 use super::uses::Use;
-use crate::dataflow::{Agreed, Lattice};
-use crate::program::{FieldId, Method, MethodId};
-use crate::support::bits::BitSet;
+use crate::program::{Method, MethodId};
 
 /// More tests on the way to one use count as one whose outcome is unknown.
 const MOST_GUARDS: usize = 8;
@@ -49,48 +48,6 @@ pub struct Exit {
     pub result: Term,
 }
 
-/// What has happened to the subject's fields since the method's entry.
-#[derive(Debug, Clone, PartialEq)]
-pub struct Heap {
-    /// Assigned on some path.
-    pub written: BitSet,
-    /// On every path assigned, or tested for the default value.
-    pub settled: BitSet,
-    pub values: Agreed<FieldId, Term>,
-    /// Code that is not followed may have assigned fields.
-    pub has_escaped: bool,
-}
-
-impl Heap {
-    pub fn untouched(fields: usize) -> Self {
-        Self {
-            written: BitSet::new(fields),
-            settled: BitSet::new(fields),
-            values: Agreed::default(),
-            has_escaped: false,
-        }
-    }
-
-    /// Allows for code that may or may not have run, and would have left the heap as `other`.
-    pub fn allow_for(&mut self, other: &Self) {
-        let mut newly_written = other.written.clone();
-        newly_written.subtract(&self.written);
-        self.join(other);
-        self.settled.union_with(&newly_written);
-    }
-}
-
-impl Lattice for Heap {
-    fn join(&mut self, other: &Self) -> bool {
-        let escapes_now = other.has_escaped && !self.has_escaped;
-        self.has_escaped |= other.has_escaped;
-        escapes_now
-            | self.written.union_with(&other.written)
-            | self.settled.intersect_with(&other.settled)
-            | self.values.join(&other.values)
-    }
-}
-
 /// A use of the value that a field had on entry.
 #[derive(Clone, PartialEq)]
 pub struct ExposedUse {
@@ -106,6 +63,17 @@ pub struct ExposedUse {
 }
 
 impl ExposedUse {
+    pub fn new(read: Read, usage: Use, site: Site) -> Self {
+        Self {
+            read,
+            usage,
+            site,
+            calls: Vec::new(),
+            guards: Vec::new(),
+            doubts: Doubts::empty(),
+        }
+    }
+
     /// The use behind more tests; `None` if they rule it out.
     pub fn behind(mut self, guards: impl IntoIterator<Item = Guard>) -> Option<Self> {
         for guard in guards {

@@ -19,9 +19,13 @@ pub enum Term {
     LengthOf(u8),
     /// Something that is computed from this parameter, and otherwise from parameters and constants.
     DerivedFrom(u8),
+    /// The same for a field, which may hold a parameter of a caller's.
+    DerivedFromField(Read),
     /// What one of the subject's fields held on entry.
     Field(Read),
 }
+
+pub const SUBJECT: Term = Term::Object(Object::Subject);
 
 /// An object whose methods can be told.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -104,14 +108,26 @@ impl Term {
 
     /// The result of an operation that is not modelled.
     pub fn derived_from(operands: impl IntoIterator<Item = Self>) -> Self {
-        let mut source = None;
+        let mut derived = Self::Unknown;
         for operand in operands {
-            match operand {
-                Self::Unknown | Self::Object(_) | Self::Field(_) => return Self::Unknown,
-                other => source = source.or(other.parameter()),
-            }
+            derived = match (operand, operand.parameter()) {
+                (Self::Unknown | Self::Object(_), _) => return Self::Unknown,
+                (Self::Field(read) | Self::DerivedFromField(read), _) => {
+                    Self::DerivedFromField(read)
+                }
+                (_, Some(number)) if derived == Self::Unknown => Self::DerivedFrom(number),
+                _ => derived,
+            };
         }
-        source.map_or(Self::Unknown, Self::DerivedFrom)
+        derived
+    }
+
+    /// The read, if this is a field's earlier value and the code does not expect the default.
+    pub fn unexpected_read(self) -> Option<Read> {
+        match self {
+            Self::Field(read) if !read.is_expected => Some(read),
+            _ => None,
+        }
     }
 
     fn is_non_null(self) -> bool {
@@ -119,7 +135,7 @@ impl Term {
     }
 
     fn is_symbolic(self) -> bool {
-        self.parameter().is_some() || matches!(self, Self::Field(_))
+        self.parameter().is_some() || matches!(self, Self::Field(_) | Self::DerivedFromField(_))
     }
 }
 
@@ -151,7 +167,8 @@ impl Condition {
 
     /// Two terms that are derived from one parameter may well differ.
     pub fn contradicts(self, other: Self) -> bool {
-        let is_exact = |term: Term| !matches!(term, Term::DerivedFrom(_));
+        let is_exact =
+            |term: Term| !matches!(term, Term::DerivedFrom(_) | Term::DerivedFromField(_));
         is_exact(self.0) && is_exact(self.2) && other == Self(self.0, self.1.negated(), self.2)
     }
 }
