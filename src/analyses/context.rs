@@ -4,7 +4,7 @@ use super::defect::Findings;
 use crate::contracts::Contracts;
 use crate::ir::{self, LiftError};
 use crate::link::Graph;
-use crate::program::{Method, MethodId, Program};
+use crate::program::{Class, Method, MethodId, Program};
 use crate::rules::RuleSet;
 use crate::support::progress::Progress;
 
@@ -44,5 +44,18 @@ impl Context<'_> {
         result
             .map_err(|cause| self.skip_if_checked(method.id(), cause))
             .ok()
+    }
+
+    /// The same for work on a class as a whole. If that panics, all its methods are listed.
+    pub fn guard_class(&self, class: &Class, work: impl FnOnce()) {
+        let result = ir::contain_panic(|| {
+            work();
+            Ok(())
+        });
+        if let Err(cause) = result {
+            for method in class.methods().filter(|it| it.has_code()) {
+                self.skip_if_checked(method.id(), cause);
+            }
+        }
     }
 }

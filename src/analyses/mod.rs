@@ -2,6 +2,8 @@
 
 mod context;
 mod defect;
+#[cfg(test)]
+mod example;
 mod flow;
 mod initialization;
 mod javac;
@@ -49,7 +51,7 @@ fn check_method<'p>(cx: &Context<'p>, cfg: &Cfg<'p>, sites: &Sites) {
 
 /// The checks of one class as a whole, which lift what they need.
 pub fn check_class<'p>(cx: &Context<'p>, class: &'p Class) {
-    nullness::declared::check_class(cx, class);
-    ownership::check_class(cx, class);
-    initialization::check_class(cx, class);
+    cx.guard_class(class, || nullness::declared::check_class(cx, class));
+    cx.guard_class(class, || ownership::check_class(cx, class));
+    cx.guard_class(class, || initialization::check_class(cx, class));
 }

@@ -97,7 +97,7 @@ fn listing<'p>(
         Some(AnalysisName::Live) => Listing::of(&LiveVariables, cfg),
         Some(AnalysisName::Reaching) => Listing::of(&ReachingDefinitions::new(cfg), cfg),
         Some(AnalysisName::Busy) => Listing::of(&VeryBusyExpressions::new(cfg), cfg),
-        Some(AnalysisName::Ownership) => ownership::listing(contracts, method),
+        Some(AnalysisName::Ownership) => ownership::listing(graph, method),
     }
 }
 

@@ -6,6 +6,12 @@ use super::roles::{Role, Roles};
 use crate::program::{Class, Method, Selector};
 
 impl<'p> Graph<'p> {
+    /// Whether the class or one of its supertypes has the role.
+    pub fn inherits_role(&self, class: &'p Class, role: Role) -> bool {
+        let mut supertypes = self.program.supertypes(class);
+        supertypes.any(|it| Roles::of_class(self.contracts, it).has(role))
+    }
+
     /// Whether the callee runs the functions that it is given before it returns.
     pub fn calls_back(&self, callee: &Callee<'p>) -> bool {
         let is_by_type = |method: Method<'p>| {

@@ -73,7 +73,6 @@ roles! {
     /// it holds for the constructors that do not have the role themselves, in subclasses too.
     Calls,
 
-
     /// On a parameter: the value that an assertion is about.
     Subject,
     /// On a parameter: the matcher that the `Subject` must satisfy.
@@ -86,6 +85,21 @@ roles! {
     PassesOn,
     /// Gives the opposite of the matcher in its argument.
     Negates,
+
+    /// On a class: its objects cannot change, and so have no owner.
+    Immutable,
+    /// On a type: every object of it can be changed.
+    Mutable,
+    /// On a type: its objects hold elements, and some of them are read-only.
+    MaybeMutable,
+    /// On a type: its objects keep what they are given, and hand it out again.
+    KeepsContents,
+    /// Gives its first argument, or a writable view of it.
+    ViewOf,
+    /// On a method, or on a type for all its methods: it changes only its receiver's position.
+    Cursor,
+    /// It changes nothing but an array that it is given for its result.
+    CopiesOut,
 }
 
 impl Role {

@@ -1,34 +1,55 @@
 //! The rules on declarations: annotations stand where they mean something, and overrides keep them.
 
 use super::modifier::{Misplaced, Position, Scope};
-use super::types::{Kind, Owner, Reference, Shape, Signature, Type, Variance, Viewpoint};
+use super::types::{Kind, Owner, Reference, Shape, Signature, Type, Viewpoint};
 use crate::analyses::{Context, Defect, Step};
 use crate::classfile::access;
-use crate::classfile::bytecode::{self, opcode};
-use crate::contracts::{Functional, is_platform};
+use crate::contracts::Functional;
+use crate::link::code;
 use crate::program::{Class, Field, Method};
 use crate::rules::Rule;
 use crate::stubs::{Annotated, AnnotatedType};
 
-pub fn check(cx: &Context, class: &Class) {
-    let class = cx.program.class(class.id);
-    class.fields().for_each(|field| check_field(cx, field));
+pub fn check<'p>(cx: &Context<'p>, class: &'p Class) {
+    for field in class.fields() {
+        check_field(cx, field);
+    }
     for method in class.methods().filter(|it| !it.has(access::SYNTHETIC)) {
         check_placement(cx, method);
         check_override(cx, method);
     }
 }
 
+/// `broken` is the declaration that this one does not keep, if there is one.
 pub fn report(
     cx: &Context,
-    method: Method,
-    offset: u16,
+    (method, offset): (Method, u16),
     subject: &str,
     message: String,
-    trace: Vec<Step>,
+    broken: Option<Method>,
 ) {
-    cx.findings
-        .report(Defect::new(method.id(), offset, Rule::OwnAssign, subject, message).after(trace));
+    let step = match broken {
+        Some(parent) => Step {
+            method: parent.id(),
+            offset: 0,
+            message: format!("`{}` is declared here", qualified_name(parent)),
+        },
+        None => Step {
+            method: method.id(),
+            offset,
+            message: "the annotation has no effect, so this is checked without it".to_owned(),
+        },
+    };
+    let defect = Defect::new(method.id(), offset, Rule::OwnAssign, subject, message);
+    cx.findings.report(defect.after([step]));
+}
+
+fn qualified_name(method: Method) -> String {
+    format!(
+        "{}.{}()",
+        crate::stubs::simple_name(method.class.name()),
+        method.name()
+    )
 }
 
 fn misplaced(scope: Scope, member: &Annotated, position: Position) -> Option<Misplaced> {
@@ -53,22 +74,13 @@ fn check_field<'p>(cx: &Context<'p>, field: Field<'p>) {
     let Some(Misplaced(cause)) = misplaced(scope, &declaration, Position::Field(field.id())) else {
         return;
     };
-    let store_in = |method: Method<'p>| {
-        let mut instructions = bytecode::instructions(method.code()?.bytes);
-        let store = instructions.find(|it| {
-            matches!(it.opcode(), opcode::PUTFIELD | opcode::PUTSTATIC)
-                && cx.program.resolve_field(field.class, it.index()) == Some(field)
-        });
-        Some((method, store?.offset))
-    };
-    let mut methods = field.class.methods();
-    if let Some((method, offset)) = methods
-        .clone()
-        .find_map(store_in)
-        .or_else(|| Some((methods.next()?, 0)))
-    {
+    let links = cx.graph.links(field.class);
+    let is_it = |index| links.field(index).field == Some(field);
+    let store_in = |method| Some((method, code::first_store(method, is_it)?));
+    let first_method = field.class.methods().next().map(|method| (method, 0));
+    if let Some(place) = field.class.methods().find_map(store_in).or(first_method) {
         let message = format!("on field `{}`, {cause}", field.name());
-        report(cx, method, offset, field.name(), message, Vec::new());
+        report(cx, place, field.name(), message, None);
     }
 }
 
@@ -87,14 +99,8 @@ fn check_placement<'p>(cx: &Context<'p>, method: Method<'p>) {
     );
     for (member, position, place) in parameters.chain([result]) {
         if let Some(Misplaced(cause)) = misplaced(scope, member, position) {
-            report(
-                cx,
-                method,
-                0,
-                &place,
-                format!("on {place}, {cause}"),
-                Vec::new(),
-            );
+            let message = format!("on {place}, {cause}");
+            report(cx, (method, 0), &place, message, None);
         }
     }
 }
@@ -102,26 +108,17 @@ fn check_placement<'p>(cx: &Context<'p>, method: Method<'p>) {
 fn check_override<'p>(cx: &Context<'p>, method: Method<'p>) {
     let this = Reference {
         kind: Kind::This,
-        shape: Shape::new(Some(method.class.id), []),
+        shape: Shape::raw(method.class.id),
         ..Reference::default()
     };
     let own = Signature::declared(cx.contracts, method);
     for parent in cx.program.overridden_in_source(method) {
         let viewpoint = Viewpoint::new(Scope::of_method(cx.contracts, parent), &this);
-        let inherited = Signature::seen(cx.contracts, parent, &viewpoint);
-        if let Some(difference) = difference(&own, &inherited, is_platform(parent.class)) {
-            let name = format!(
-                "{}.{}()",
-                crate::stubs::simple_name(parent.class.name()),
-                parent.name()
-            );
+        let inherited = Signature::seen(cx.contracts, parent, viewpoint);
+        if let Some(difference) = difference(&own, &inherited, parent.class.is_platform()) {
+            let name = qualified_name(parent);
             let message = format!("the override does not keep {difference} of `{name}`");
-            let declared = Step {
-                method: parent.id(),
-                offset: 0,
-                message: format!("`{name}` is declared here"),
-            };
-            return report(cx, method, 0, &difference, message, vec![declared]);
+            return report(cx, (method, 0), &difference, message, Some(parent));
         }
     }
 }
@@ -138,30 +135,28 @@ pub fn check_reference<'p>(
         target,
         ..
     } = *functional;
-    if is_platform(implemented.class) || is_platform(target.class) || target.is_constructor() {
+    if implemented.class.is_platform() || target.class.is_platform() || target.is_constructor() {
         return;
     }
     let mut inherited = Signature::declared(cx.contracts, implemented);
     let mut own = Signature::declared(cx.contracts, target);
     // An unbound receiver is a parameter, which a pure method only reads.
     if inherited.parameters.len() > own.parameters.len() {
-        own.parameters.insert(
-            0,
-            Type::of(if own.is_pure {
-                Owner::Any
-            } else {
-                Owner::Borrowed
-            }),
-        );
+        let receiver = if own.is_pure {
+            Owner::Any
+        } else {
+            Owner::Borrowed
+        };
+        own.parameters.insert(0, receiver.into());
     }
     for (own, inherited) in own.parameters.iter().zip(&mut inherited.parameters) {
-        if own.owner == Owner::Any
-            || (own.owner == Owner::Borrowed && inherited.owner != Owner::Any)
+        if own.owner() == Owner::Any
+            || (own.owner() == Owner::Borrowed && inherited.owner() != Owner::Any)
         {
             *inherited = Type::default();
         }
     }
-    if inherited.result.owner == Owner::Any || own.result.owner == Owner::Free {
+    if inherited.result.owner() == Owner::Any || own.result.owner() == Owner::Free {
         inherited.result = Type::default();
     }
     if let Some(difference) = difference(&own, &inherited, false) {
@@ -170,7 +165,13 @@ pub fn check_reference<'p>(
             target.name(),
             implemented.name()
         );
-        report(cx, host, offset, target.name(), message, Vec::new());
+        report(
+            cx,
+            (host, offset),
+            target.name(),
+            message,
+            Some(implemented),
+        );
     }
 }
 
@@ -178,7 +179,7 @@ pub fn check_reference<'p>(
 /// ask less of a parameter or promise a free result.
 fn difference(own: &Signature, inherited: &Signature, is_platform: bool) -> Option<String> {
     let differs = |own: &Type, inherited: &Type, allowed: &[Owner]| {
-        let is_excused = is_platform && allowed.contains(&own.owner);
+        let is_excused = is_platform && allowed.contains(&own.owner());
         !is_excused && !is_same(own, inherited)
     };
     let mut parameters = own.parameters.iter().zip(&inherited.parameters);
@@ -193,15 +194,13 @@ fn difference(own: &Signature, inherited: &Signature, is_platform: bool) -> Opti
 }
 
 fn is_same(ours: &Type, theirs: &Type) -> bool {
-    let is_open = |it: &Type| it.owner == Owner::None;
-    let mut parts = ours.shape.parts.iter().zip(theirs.shape.parts.iter());
+    let is_ownerless = |it: &Type| it.owner() == Owner::None;
+    let mut parts = ours.parts().iter().zip(theirs.parts().iter());
     let is_same_part = |(ours, theirs): (&Type, &Type)| {
-        ours.variance == Variance::Open
-            || theirs.variance == Variance::Open
-            || is_same(ours, theirs)
+        ours.is_open() || theirs.is_open() || is_same(ours, theirs)
     };
-    let is_comparable = ours.shape.class == theirs.shape.class;
-    is_open(ours)
-        || is_open(theirs)
-        || (ours.owner == theirs.owner && (!is_comparable || parts.all(is_same_part)))
+    let is_comparable = ours.form.class_id() == theirs.form.class_id();
+    is_ownerless(ours)
+        || is_ownerless(theirs)
+        || (ours.owner() == theirs.owner() && (!is_comparable || parts.all(is_same_part)))
 }

@@ -2,34 +2,11 @@
 
 use crate::analyses::{Context, Defect, Step};
 use crate::classfile::{access, descriptor};
-use crate::contracts::is_platform;
 use crate::ir::{self, Cfg, Kind, Op, Value};
+use crate::link::{Graph, Links, Role};
 use crate::program::{Class, Field, Method, Program};
 use crate::rules::Rule;
 use smallvec::{SmallVec, smallvec};
-
-/// Every object of these classes can be changed.
-const MUTABLE: &[&str] = &[
-    "java/lang/StringBuffer",
-    "java/lang/StringBuilder",
-    "java/util/BitSet",
-    "java/util/Calendar",
-    "java/util/Date",
-];
-
-/// Some objects of these are read-only.
-const CONTAINERS: &[&str] = &["java/nio/Buffer", "java/util/Collection", "java/util/Map"];
-
-/// Their result is their first argument, or a writable view of it.
-const VIEWS: &[(&str, &str)] = &[
-    ("java/nio/ByteBuffer", "wrap"),
-    ("java/nio/CharBuffer", "wrap"),
-    ("java/util/Arrays", "asList"),
-    ("java/util/Collections", "synchronizedList"),
-    ("java/util/Collections", "synchronizedMap"),
-    ("java/util/Collections", "synchronizedSet"),
-    ("java/util/Objects", "requireNonNull"),
-];
 
 /// How many registers are followed back from one return or store.
 const MOST_SOURCES: usize = 32;
@@ -55,7 +32,7 @@ pub fn check<'p>(cx: &Context<'p>, class: &'p Class) {
         .fields()
         .filter(|it| !it.has(access::PUBLIC | access::SYNTHETIC));
     let representation = |field: Field<'p>| {
-        let mutability = mutability(cx.program, field.descriptor())?;
+        let mutability = mutability(cx.graph, field.descriptor())?;
         Some(Representation {
             field,
             mutability,
@@ -67,9 +44,10 @@ pub fn check<'p>(cx: &Context<'p>, class: &'p Class) {
     if fields.is_empty() || !class.has(access::PUBLIC) && is_implementation_detail(class) {
         return;
     }
-    // A method that cannot be lifted is listed as skipped by the checks of methods.
-    for cfg in class.methods().filter_map(|method| ir::lift(method).ok()) {
-        scan(cx, &cfg, &mut fields);
+    for method in class.methods().filter(|it| it.has_code()) {
+        cx.guard(method, || {
+            ir::lift(method).map(|cfg| scan(cx, &cfg, &mut fields))
+        });
     }
     for Representation {
         field,
@@ -90,14 +68,14 @@ pub fn check<'p>(cx: &Context<'p>, class: &'p Class) {
                 offset,
                 message: "it is returned here without a copy".to_owned(),
             };
-            report(
-                cx,
-                method,
+            let defect = Defect::new(
+                method.id(),
                 offset,
-                field,
+                Rule::OwnExposure,
+                field.name(),
                 message,
-                vec![evidence.clone(), here],
             );
+            cx.findings.report(defect.after([evidence.clone(), here]));
         }
     }
 }
@@ -108,42 +86,36 @@ fn is_implementation_detail(class: &Class) -> bool {
         .is_some_and(|it| it.outer.is_none() || it.access & access::PRIVATE != 0)
 }
 
-fn mutability(program: &Program, descriptor: &str) -> Option<Mutability> {
+fn mutability<'p>(graph: &Graph<'p>, descriptor: &str) -> Option<Mutability> {
     if descriptor.starts_with('[') {
         return Some(Mutability::Always);
     }
-    let class = program
-        .find_class(descriptor::class_of(descriptor)?)
-        .filter(|it| is_platform(it))?;
-    let is_one_of = |names: &[&str]| names.iter().any(|name| program.inherits(class, name));
-    match is_one_of(MUTABLE) {
-        true => Some(Mutability::Always),
-        false => is_one_of(CONTAINERS).then_some(Mutability::Container),
-    }
+    let class = graph
+        .program
+        .find_class(descriptor::class_of(descriptor)?)?;
+    let has = |role| class.is_platform() && graph.inherits_role(class, role);
+    (has(Role::Mutable).then_some(Mutability::Always))
+        .or_else(|| has(Role::MaybeMutable).then_some(Mutability::Container))
 }
 
 fn scan<'p>(cx: &Context<'p>, cfg: &Cfg<'p>, fields: &mut [Representation<'p>]) {
     // Protected methods are how a class and its subclasses share one representation.
     let is_open = cfg.method.has(access::PUBLIC) && !cfg.is_generated;
+    let links = cx.graph.links(cfg.class());
     let position = |fields: &[Representation], access: Value| {
-        let index = match cfg[access].op {
-            Op::GetStatic(index) | Op::PutStatic(index) => index,
-            Op::GetField(index) | Op::PutField(index)
-                if cfg.this() == Some(cfg.operands(access)[0]) =>
-            {
-                index
-            }
-            _ => return None,
+        let is_own = match cfg[access].op {
+            Op::GetField(_) | Op::PutField(_) => cfg.this() == Some(cfg.operands(access)[0]),
+            _ => true,
         };
-        let field = cx.program.resolve_field(cfg.class(), index)?;
+        let field = links.field_at(cfg, access)?.field.filter(|_| is_own)?;
         fields.iter().position(|it| it.field == field)
     };
     for (inst, details) in cfg.insts() {
         match (details.op, cfg.operands(inst)) {
             (Op::Return(Kind::Reference), &[returned]) if is_open => {
-                for source in sources(cfg, returned) {
+                for source in sources(links, cfg, returned) {
                     if let Some(index) = position(fields, source)
-                        .filter(|&it| !is_replaced(cx, cfg, source, fields[it].field))
+                        .filter(|&it| !is_replaced(links, cfg, source, fields[it].field))
                     {
                         fields[index].returns.push((cfg.method, details.offset));
                     }
@@ -173,7 +145,7 @@ fn note_store(
         offset,
         message,
     };
-    for source in sources(cfg, stored) {
+    for source in sources(cx.graph.links(cfg.class()), cfg, stored) {
         let is_adopted =
             is_open && matches!(cfg[source].op, Op::Parameter(_)) && cfg.this() != Some(source);
         if is_adopted {
@@ -182,7 +154,9 @@ fn note_store(
                 "{parameter} is kept as {}, which the caller can still change",
                 describe(field)
             );
-            report(cx, cfg.method, offset, field, message, Vec::new());
+            let defect = Defect::at(cfg, store, Rule::OwnExposure, field.name(), message);
+            let here = step("it is stored here without a copy".to_owned());
+            cx.findings.report(defect.after([here]));
         }
         if target.evidence.is_none()
             && (is_adopted || is_changeable(cx.program, cfg, source, target.mutability))
@@ -201,7 +175,7 @@ fn is_changeable(program: &Program, cfg: &Cfg, source: Value, mutability: Mutabi
         Op::NewArray(_) => cfg[cfg.operands(source)[0]].op != Op::Number(0),
         Op::New(class) if mutability == Mutability::Container => program
             .resolve_class(cfg.class(), class)
-            .is_some_and(is_platform),
+            .is_some_and(Class::is_platform),
         // A shared constant is usually an empty array.
         Op::GetStatic(_) => false,
         _ => mutability == Mutability::Always,
@@ -209,29 +183,29 @@ fn is_changeable(program: &Program, cfg: &Cfg, source: Value, mutability: Mutabi
 }
 
 /// Whether the method goes on to store something else in the field, and so gives the object up.
-fn is_replaced(cx: &Context, cfg: &Cfg, read: Value, field: Field) -> bool {
+fn is_replaced(links: Links, cfg: &Cfg, read: Value, field: Field) -> bool {
     let mut later = cfg
         .block_insts(cfg.block_of(read))
         .filter(|&inst| inst > read);
     later.any(|inst| match (cfg[inst].op, cfg.operands(inst)) {
         (Op::PutField(index) | Op::PutStatic(index), &[.., stored]) => {
-            cx.program.resolve_field(cfg.class(), index) == Some(field)
-                && !sources(cfg, stored).contains(&read)
+            links.field(index).field == Some(field) && !sources(links, cfg, stored).contains(&read)
         }
         _ => false,
     })
 }
 
 /// The registers that `value` can be, or be a view of.
-fn sources(cfg: &Cfg, value: Value) -> SmallVec<[Value; 4]> {
+fn sources(links: Links, cfg: &Cfg, value: Value) -> SmallVec<[Value; 4]> {
     let (mut met, mut sources): (SmallVec<[Value; 8]>, SmallVec<_>) =
         (smallvec![value], SmallVec::new());
     let mut next = 0;
     while let Some(&value) = met.get(next).filter(|_| next < MOST_SOURCES) {
         next += 1;
         let is_view = || {
-            cfg.member(value)
-                .is_some_and(|it| VIEWS.contains(&(it.class, it.name)))
+            links
+                .call(cfg, value)
+                .is_some_and(|it| it.callee.roles.has(Role::ViewOf))
         };
         let inputs = match (cfg[value].op, cfg.operands(value)) {
             (Op::Phi { .. } | Op::Cast(_), operands) => operands,
@@ -257,24 +231,4 @@ fn describe(field: Field) -> String {
         ty.rsplit('.').next().unwrap_or(&ty),
         field.name()
     )
-}
-
-fn report(
-    cx: &Context,
-    method: Method,
-    offset: u16,
-    field: Field,
-    message: String,
-    trace: Vec<Step>,
-) {
-    cx.findings.report(
-        Defect::new(
-            method.id(),
-            offset,
-            Rule::OwnExposure,
-            field.name(),
-            message,
-        )
-        .after(trace),
-    );
 }

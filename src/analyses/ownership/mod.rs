@@ -5,10 +5,10 @@
 mod clusters;
 mod declarations;
 mod exposure;
-mod immutable;
 mod listing;
 mod messages;
 mod modifier;
+mod names;
 mod trace;
 mod types;
 
@@ -17,6 +17,7 @@ use crate::classfile::access;
 use crate::contracts::{Contracts, Functional};
 use crate::dataflow::classic::Listing;
 use crate::ir::{self, LiftError, Op};
+use crate::link::Graph;
 use crate::program::{Class, Method, MethodId};
 use crate::rules::Rule;
 use crate::stubs::AnnotatedType;
@@ -33,12 +34,13 @@ const RULES: [Rule; 4] = [
     Rule::OwnAssign,
 ];
 
-pub fn check_class(cx: &Context, class: &Class) {
-    let class = cx.program.class(class.id);
-    match uses_ownership(cx.contracts, class) {
-        true if cx.rules.contains_any(&RULES) => check_annotated(cx, class),
-        false if cx.rules.contains(Rule::OwnExposure) => exposure::check(cx, class),
-        _ => {}
+pub fn check_class<'p>(cx: &Context<'p>, class: &'p Class) {
+    if uses_ownership(cx.contracts, class) {
+        if cx.rules.contains_any(&RULES) {
+            check_annotated(cx, class);
+        }
+    } else if cx.rules.contains(Rule::OwnExposure) {
+        exposure::check(cx, class);
     }
 }
 
@@ -58,46 +60,34 @@ fn check_annotated<'p>(cx: &Context<'p>, class: &'p Class) {
         } else {
             &of_instances
         };
-        let checked = with_plan(
-            cx.contracts,
-            method,
-            &signature,
-            layout,
-            cx.strict,
-            |plan, annotations| {
-                for (offset, Misplaced(cause)) in &annotations.misplaced {
-                    declarations::report(cx, method, *offset, cause, cause.clone(), Vec::new());
+        let check = |plan: &Plan, annotations: &Annotations| {
+            for (offset, Misplaced(cause)) in &annotations.misplaced {
+                declarations::report(cx, (method, *offset), cause, cause.clone(), None);
+            }
+            for (body, signature) in lambda_bodies(cx, plan.typing) {
+                if !met_bodies.contains(&body) {
+                    met_bodies.push(body);
+                    pending.push((cx.program.method(body), signature));
                 }
-                for (body, signature) in lambda_bodies(cx, plan.typing) {
-                    if !met_bodies.contains(&body.index) {
-                        met_bodies.push(body.index);
-                        pending.push((
-                            Method {
-                                class,
-                                index: body.index,
-                            },
-                            signature,
-                        ));
-                    }
-                }
-                check_method(cx, plan)
-            },
-        );
-        if let Err(cause) = checked {
-            cx.findings.skip(method.id(), cause);
-        }
+            }
+            check_method(cx, plan)
+        };
+        cx.guard(method, || {
+            with_plan(cx.graph, method, &signature, layout, cx.strict, check)
+        });
     }
 }
 
 /// A method's CFG with the alias matrix at each block.
-pub fn listing<'p>(contracts: &'p Contracts<'p>, method: Method<'p>) -> Result<Listing, LiftError> {
+pub fn listing<'p>(graph: &'p Graph<'p>, method: Method<'p>) -> Result<Listing, LiftError> {
+    let contracts = graph.contracts;
     let layout = if method.is_static() {
         Layout::default()
     } else {
         Layout::of(contracts, method.class)
     };
     let signature = Signature::declared(contracts, method);
-    with_plan(contracts, method, &signature, &layout, false, |plan, _| {
+    with_plan(graph, method, &signature, &layout, false, |plan, _| {
         Listing::of(&Clusters::matrix(plan), plan.typing.cfg)
     })
 }
@@ -150,16 +140,16 @@ fn uses_ownership<'p>(contracts: &Contracts<'p>, class: &'p Class) -> bool {
 }
 
 fn with_plan<'p, T>(
-    contracts: &'p Contracts<'p>,
+    graph: &'p Graph<'p>,
     method: Method<'p>,
     signature: &Signature,
     layout: &Layout<'p>,
     strict: bool,
     visit: impl FnOnce(&Plan, &Annotations) -> Result<T, LiftError>,
 ) -> Result<T, LiftError> {
-    let annotations = Annotations::of(Scope::of_method(contracts, method), method);
+    let annotations = Annotations::of(Scope::of_method(graph.contracts, method), method);
     let cfg = ir::lift_with_copies(method, &annotations.cast_offsets())?;
-    let typing = Typing::of(contracts, &cfg, signature, &annotations)?;
+    let typing = Typing::of(graph.links(method.class), &cfg, signature, &annotations)?;
     visit(&Plan::new(&typing, layout, strict)?, &annotations)
 }
 
@@ -168,9 +158,9 @@ fn check_method(cx: &Context, plan: &Plan) -> Result<(), LiftError> {
     if verdict.is_approximate {
         cx.findings.count_exhausted_search();
     }
-    messages::defects(plan, &verdict)
-        .into_iter()
-        .for_each(|defect| cx.findings.report(defect));
+    for defect in messages::defects(plan, &verdict) {
+        cx.findings.report(defect);
+    }
     Ok(())
 }
 

@@ -1,6 +1,8 @@
 //! The ownership annotations, and where each may be written.
 
+use crate::classfile::access;
 use crate::contracts::Contracts;
+use crate::link::{Role, Roles};
 use crate::program::{Class, Field, FieldId, Method};
 use crate::stubs::Annotation;
 use std::fmt;
@@ -77,6 +79,14 @@ pub fn is_ownership_annotation(annotation: &Annotation) -> bool {
 
 pub fn is_unique(annotation: &Annotation) -> bool {
     annotation.is(UNIQUE)
+}
+
+/// Whether the objects of the named class cannot change, and so have no owner.
+pub fn is_ownerless<'p>(contracts: &'p Contracts<'p>, class: &str) -> bool {
+    let class = contracts.program().find_class(class);
+    class.is_some_and(|it| {
+        it.has(access::ENUM) || Roles::of_class(contracts, it).has(Role::Immutable)
+    })
 }
 
 /// Whether the method promises purity in a way that the ownership rules hold it to.

@@ -1,7 +1,7 @@
 //! Finds where a cluster was given away, or where a reference got its modifier.
 
-use super::clusters::{Action, Fault, Plan, Subject, Verdict};
-use super::messages::{self, Wording};
+use super::clusters::{Action, Fault, Plan, Subject, Verdict, Violation};
+use super::names;
 use super::types::Kind;
 use crate::analyses::Step;
 use crate::dataflow::aliasing::Variable;
@@ -9,35 +9,26 @@ use crate::ir::{BlockId, Op, Value};
 use foldhash::HashSet;
 use std::collections::VecDeque;
 
-/// The cause, then the fault itself; nothing if the instruction tells the whole story.
-pub fn steps(wording: &Wording, verdict: &Verdict) -> Vec<Step> {
-    let (plan, inst) = (wording.plan, wording.violation.inst);
+/// The cause, if the instruction does not tell the whole story, and then the fault itself.
+pub fn steps(plan: &Plan, verdict: &Verdict, violation: Violation) -> Vec<Step> {
+    let inst = violation.inst;
     let given_away = |variable| {
-        let (at, step) = nearest_loss(plan, verdict, wording, variable)?;
-        Some((at, messages::loss(plan, at, step)))
+        let (at, step) = nearest_loss(plan, verdict, violation, variable)?;
+        Some((at, names::loss(plan, at, step)))
     };
-    let (cause, fault) = match wording.violation.fault {
+    let (cause, fault) = match violation.fault {
         Fault::Unusable(variable) => (given_away(variable), "it is read here"),
         Fault::FieldLeftUnusable(index) => (
             given_away(plan.layout.fields[index].variable),
             "control leaves here before the field is assigned again",
         ),
-        _ => (
-            wording.operand().and_then(|it| source(plan, it)),
-            "it is used here",
-        ),
+        _ => match names::operand(plan, inst, plan.steps(inst)[violation.step].subject) {
+            Some(operand) => (source(plan, operand), "it is used here"),
+            None => (None, "this can change objects that existed before the call"),
+        },
     };
-    let cfg = plan.typing.cfg;
-    let steps = cause
-        .into_iter()
-        .flat_map(|cause| [cause, (inst, fault.to_owned())]);
-    steps
-        .map(|(at, message)| Step {
-            method: cfg.method.id(),
-            offset: cfg[at].offset,
-            message,
-        })
-        .collect()
+    let steps = cause.into_iter().chain([(inst, fault.to_owned())]);
+    (steps.map(|(at, message)| Step::at(plan.typing.cfg, at, message))).collect()
 }
 
 /// Where a reference got its modifier, past the copies that kept it.
@@ -64,7 +55,7 @@ fn source(plan: &Plan, mut value: Value) -> Option<(Value, String)> {
         Kind::Rep(_) => "rep",
     };
     let name = match cfg[value].op {
-        Op::Store { .. } => messages::target(plan, value, Subject::Instruction),
+        Op::Store { .. } => names::target(plan, value, Subject::Instruction),
         _ => cfg.describe(value, cfg[value].offset),
     };
     Some((value, format!("{name} is {modifier}")))
@@ -74,10 +65,10 @@ fn source(plan: &Plan, mut value: Value) -> Option<(Value, String)> {
 fn nearest_loss(
     plan: &Plan,
     verdict: &Verdict,
-    wording: &Wording,
+    violation: Violation,
     variable: Variable,
 ) -> Option<(Value, usize)> {
-    let (cfg, violation) = (plan.typing.cfg, wording.violation);
+    let cfg = plan.typing.cfg;
     let loss_at = |inst: Value, variable: Variable, before_step: usize| {
         let mut losses = verdict
             .losses

@@ -1,15 +1,19 @@
 //! The qualifiers of methods' signatures, for `jarvet infer`.
 
-use super::Inference;
 use super::declared::{Declared, Signature, System};
+use super::hierarchy::Hierarchy;
+use super::inference::Inference;
 use super::state::{Token, Variable};
+use super::summary::Node;
 use crate::analyses::Findings;
-use crate::analyses::qualifiers::hierarchy::Hierarchy;
 use crate::classfile::descriptor::Kind;
-use crate::contracts::Contracts;
+use crate::link::Graph;
 use crate::program::Method;
 
-pub struct InferredQualifiers<'a>(Inference<'a>);
+pub struct InferredQualifiers<'a> {
+    graph: &'a Graph<'a>,
+    inferences: Vec<Inference<'a>>,
+}
 
 /// One annotation of a signature.
 pub struct Qualified<'a> {
@@ -20,23 +24,17 @@ pub struct Qualified<'a> {
 }
 
 impl<'a> InferredQualifiers<'a> {
-    pub fn new(
-        contracts: &'a Contracts<'a>,
-        hierarchies: &'a [Hierarchy],
-        findings: &Findings,
-    ) -> Self {
-        let mut inference = Inference::new(contracts, hierarchies);
-        if !hierarchies.is_empty() {
-            inference.solve(findings);
-        }
-        Self(inference)
+    pub fn new(graph: &'a Graph<'a>, hierarchies: &'a [Hierarchy], findings: &Findings) -> Self {
+        let solve = |hierarchy| Inference::solve(graph, hierarchy, findings);
+        let inferences = hierarchies.iter().map(solve).collect();
+        Self { graph, inferences }
     }
 
     /// What is declared, and what is inferred of an undeclared result.
     pub fn of(&self, method: Method<'a>) -> Vec<Qualified<'_>> {
         let mut found = Vec::new();
-        for (index, system) in self.0.systems.iter().enumerate() {
-            let signature = Signature::of(self.0.contracts, method);
+        for Inference { system, summaries } in &self.inferences {
+            let signature = Signature::of(self.graph.contracts, method);
             let first = usize::from(!method.is_static());
             let numbers = (first..).take(method.parameters().count());
             let mut slots: Vec<_> = numbers
@@ -45,13 +43,9 @@ impl<'a> InferredQualifiers<'a> {
             match system.results(&signature).next() {
                 Some(declared) => slots.push((None, declared)),
                 None if method.has_code() && method.result_kind() != Kind::Void => {
-                    slots.extend(inferred(
-                        system,
-                        self.0
-                            .tokens(Variable::Result(method.id()), index)
-                            .collect(),
-                        first,
-                    ));
+                    let summary = summaries.get(Node::Method(method.id())).into_iter();
+                    let reasons = summary.flat_map(|it| it.reasons(Variable::Result(method.id())));
+                    slots.extend(inferred(system, reasons.map(|it| it.mark.token), first));
                 }
                 None => {}
             }
@@ -69,7 +63,7 @@ impl<'a> InferredQualifiers<'a> {
 /// Nothing for a result that depends both on arguments and on something else.
 fn inferred(
     system: &System,
-    tokens: Vec<Token>,
+    tokens: impl Iterator<Item = Token>,
     first_parameter: usize,
 ) -> Vec<(Option<usize>, Declared)> {
     let (mut qualifiers, mut arguments) = (Vec::new(), Vec::new());

@@ -1,352 +1,256 @@
 //! How qualifiers move through one method.
 
-use smallvec::SmallVec;
-
-use super::Inference;
-use super::declared::{Declared, Signature};
+use super::declared::{Declared, Signature, System};
+use super::hierarchy::Qualifier;
 use super::state::{Cause, Mark, Marks, State, Token, Variable};
-use crate::analyses::qualifiers::hierarchy::Qualifier;
-use crate::classfile::{MethodHandle, access, descriptor};
+use super::summary::{Node, Summary, reasons};
+use crate::classfile::{access, descriptor};
 use crate::contracts::Purity;
 use crate::dataflow::{Analysis, Boundary, Flow};
-use crate::ir::{Cfg, Edge, Kind, Op, Value};
+use crate::ir::{Cfg, Dispatch, Edge, Kind, Op, Value};
+use crate::link::{Call, Graph, Links, Role};
 use crate::program::{Field, Method};
+use crate::summaries::Lookup;
+use smallvec::SmallVec;
 
-/// Library objects that keep what they are given.
-const CONTAINERS: [&str; 5] = [
-    "java/lang/Appendable",
-    "java/util/Collection",
-    "java/util/Map",
-    "java/util/StringJoiner",
-    "java/io/ByteArrayOutputStream",
-];
+/// The methods of the inputs that a call can run. With none, it is a library's method.
+pub(super) fn bodies_of<'a>(call: &Call<'a>) -> impl Iterator<Item = Method<'a>> {
+    let is_of_inputs = call.callee.method.is_some_and(|it| it.class.is_checked());
+    let targets = call.targets().iter().copied();
+    targets.filter(move |it| is_of_inputs && it.class.is_checked() && it.has_code())
+}
 
 /// What a call, or the making of a lambda, passes its operands to.
-#[derive(Default)]
 pub(super) struct Callee<'a> {
     pub(super) signature: Signature<'a>,
-    /// The methods of the inputs that can run. With none, it is a library's method.
     pub(super) bodies: SmallVec<[(Method<'a>, Signature<'a>); 1]>,
+    is_constructor: bool,
+    /// A library's object that keeps what it is given.
+    is_container: bool,
     /// A library's constructor, or a method that adds to a container.
     pub(super) fills_receiver: bool,
     returns_receiver: bool,
 }
 
+impl<'a> Callee<'a> {
+    fn at(links: Links<'a>, cfg: &Cfg<'a>, inst: Value) -> Option<Self> {
+        let (call, contracts) = (links.call(cfg, inst)?, links.graph.contracts);
+        let handle = || {
+            cfg.class()
+                .member_ref(cfg.lambda(inst)?.implementation.member)
+        };
+        let (member, method) = (cfg.member(inst).or_else(handle)?, call.callee.method);
+        let has_receiver = method.map_or(
+            !matches!(cfg[inst].op, Op::Invoke(Dispatch::Static, _)),
+            |it| !it.is_static(),
+        );
+        let is_library = method.is_none_or(|it| !it.class.is_checked());
+        let is_container = has_receiver
+            && is_library
+            && (call.callee.owner)
+                .is_some_and(|it| links.graph.inherits_role(it, Role::KeepsContents));
+        let changes_it = is_container && call.callee.contract.purity == Purity::Unknown;
+        let is_constructor = member.name == "<init>";
+        let result = descriptor::class_of(descriptor::result(member.descriptor));
+        Some(Self {
+            signature: match method {
+                Some(method) => Signature::of(contracts, method),
+                None => Signature::of_absent(contracts, member, has_receiver),
+            },
+            bodies: bodies_of(&call)
+                .map(|it| (it, Signature::of(contracts, it)))
+                .collect(),
+            is_constructor,
+            is_container,
+            fills_receiver: changes_it || (is_constructor && is_library),
+            returns_receiver: changes_it && result == Some(member.class),
+        })
+    }
+}
+
 pub(super) struct Qualifiers<'a> {
-    pub(super) inference: &'a Inference<'a>,
+    pub(super) links: Links<'a>,
+    pub(super) cfg: &'a Cfg<'a>,
+    pub(super) system: &'a System<'a>,
     pub(super) own: Signature<'a>,
+    variables: Lookup<'a, Node, Summary>,
     /// Sorted by instruction.
     callees: Vec<(Value, Callee<'a>)>,
 }
 
 impl<'a> Qualifiers<'a> {
-    pub(super) fn new(inference: &'a Inference<'a>, cfg: &Cfg<'a>) -> Self {
-        let callees = cfg
-            .insts()
-            .filter_map(|(inst, _)| Some((inst, Self::resolve(inference, cfg, inst)?)))
-            .collect();
+    pub(super) fn new(
+        graph: &'a Graph<'a>,
+        system: &'a System<'a>,
+        variables: Lookup<'a, Node, Summary>,
+        cfg: &'a Cfg<'a>,
+    ) -> Self {
+        let links = graph.links(cfg.class());
+        let callee = |(inst, _)| Some((inst, Callee::at(links, cfg, inst)?));
         Self {
-            inference,
-            own: Signature::of(inference.contracts, cfg.method),
-            callees,
+            links,
+            cfg,
+            system,
+            own: Signature::of(graph.contracts, cfg.method),
+            variables,
+            callees: cfg.insts().filter_map(callee).collect(),
         }
-    }
-
-    fn resolve(inference: &Inference<'a>, cfg: &Cfg<'a>, inst: Value) -> Option<Callee<'a>> {
-        let (contracts, program) = (inference.contracts, inference.contracts.program());
-        let (index, has_receiver, is_virtual) = match cfg[inst].op {
-            Op::Invoke(dispatch, index) => (index, dispatch.has_receiver(), dispatch.is_virtual()),
-            Op::Lambda(_) => {
-                let MethodHandle { kind, member } = cfg.lambda(inst)?.implementation;
-                (kind != MethodHandle::NEW_INVOKE_SPECIAL).then_some((
-                    member,
-                    kind != MethodHandle::INVOKE_STATIC,
-                    false,
-                ))?
-            }
-            _ => return None,
-        };
-        let member = cfg.class().member_ref(index)?;
-        let (Some(owner), Some(method)) = (
-            program.resolve_owner(cfg.class(), index),
-            program.resolve_method(cfg.class(), index),
-        ) else {
-            let signature = Signature::of_absent(contracts, member, has_receiver);
-            return Some(Callee {
-                signature,
-                fills_receiver: member.name == "<init>",
-                ..Callee::default()
-            });
-        };
-        let targets = if is_virtual && method.class.is_checked() {
-            program.targets(owner, method).methods
-        } else {
-            smallvec::smallvec![method]
-        };
-        let bodies = targets
-            .into_iter()
-            .filter(|target| target.class.is_checked() && target.has_code());
-        let is_container = has_receiver
-            && !method.class.is_checked()
-            && CONTAINERS.iter().any(|it| program.inherits(owner, it));
-        let changes_it = is_container && contracts.method(method.id()).purity == Purity::Unknown;
-        Some(Callee {
-            signature: Signature::of(contracts, method),
-            bodies: bodies
-                .map(|body| (body, Signature::of(contracts, body)))
-                .collect(),
-            fills_receiver: changes_it || (method.is_constructor() && !method.class.is_checked()),
-            returns_receiver: changes_it
-                && descriptor::class_of(descriptor::result(member.descriptor))
-                    == Some(member.class),
-        })
     }
 
     pub(super) fn callee(&self, inst: Value) -> Option<&Callee<'a>> {
-        self.callees
-            .binary_search_by_key(&inst, |&(own, _)| own)
-            .ok()
-            .map(|index| &self.callees[index].1)
+        let index = self.callees.binary_search_by_key(&inst, |it| it.0).ok()?;
+        Some(&self.callees[index].1)
     }
 
-    pub(super) fn field(&self, cfg: &Cfg<'a>, inst: Value) -> Option<Field<'a>> {
-        let index = cfg[inst].op.field_index()?;
-        self.inference
-            .contracts
-            .program()
-            .resolve_field(cfg.class(), index)
+    pub(super) fn field(&self, inst: Value) -> Option<Field<'a>> {
+        self.links.field_at(self.cfg, inst)?.field
     }
 
     /// The first register that holds the same object, looking through casts and a builder's chain.
-    pub(super) fn root(&self, cfg: &Cfg, mut value: Value) -> Value {
+    pub(super) fn root(&self, mut value: Value) -> Value {
         loop {
-            value = cfg.uncast(value);
-            match self
-                .callee(value)
-                .filter(|callee| callee.returns_receiver)
-                .and(cfg.operands(value).first())
-            {
-                Some(&receiver) => value = receiver,
-                None => return value,
+            value = self.cfg.uncast(value);
+            let is_chained = self.callee(value).is_some_and(|it| it.returns_receiver);
+            match self.cfg.operands(value) {
+                &[receiver, ..] if is_chained => value = receiver,
+                _ => return value,
             }
         }
     }
 
-    pub(super) fn marks(&self, cfg: &Cfg, state: &State, value: Value) -> Marks {
-        state.of(self.root(cfg, value)).collect()
+    pub(super) fn marks(&self, state: &State, values: &[Value]) -> Marks {
+        let of_value = |&value: &Value| state.of(self.root(value));
+        values.iter().flat_map(of_value).collect()
     }
 
-    fn of_operands(&self, cfg: &Cfg, state: &State, operands: &[Value]) -> Marks {
-        operands
-            .iter()
-            .flat_map(|&operand| self.marks(cfg, state, operand))
-            .collect()
-    }
-
-    /// `None` for a qualifier that fits everywhere, which need not be followed.
-    fn mark(
-        &self,
-        system: usize,
-        qualifier: Qualifier,
-        cause: Cause,
-        origin: Value,
-    ) -> Option<Mark> {
-        let is_harmless = self.inference.systems[system]
-            .hierarchy
-            .fits_everywhere(qualifier);
-        (!is_harmless).then_some(Mark {
-            system,
+    /// None for a qualifier that fits everywhere, which need not be followed.
+    fn source(&self, qualifier: Qualifier, cause: Cause, origin: Value) -> Marks {
+        let mark = Mark {
             token: Token::Qualifier(qualifier),
+            distance: 0,
             cause,
             origin,
-        })
+        };
+        Marks::from_iter((!self.system.hierarchy.fits_everywhere(qualifier)).then_some(mark))
     }
 
-    fn default_mark(&self, system: usize, origin: Value) -> Option<Mark> {
-        self.mark(
-            system,
-            self.inference.systems[system].hierarchy.default,
-            Cause::Default,
+    fn by_default(&self, origin: Value) -> Marks {
+        self.source(self.system.hierarchy.default, Cause::Default, origin)
+    }
+
+    fn literal(&self, origin: Value) -> Marks {
+        self.source(self.system.hierarchy.literals, Cause::Literal, origin)
+    }
+
+    fn inferred(&self, variable: Variable, origin: Value) -> impl Iterator<Item = Mark> {
+        reasons(self.variables, variable).map(move |reason| Mark {
+            token: reason.mark.token,
+            distance: reason.mark.distance + 1,
+            cause: Cause::Inferred(variable),
             origin,
-        )
-    }
-
-    fn literal_marks(&self, origin: Value) -> impl Iterator<Item = Mark> {
-        let systems = self.inference.systems.iter().enumerate();
-        systems.filter_map(move |(system, it)| {
-            self.mark(system, it.hierarchy.literals, Cause::Literal, origin)
         })
     }
 
-    fn parameter(&self, cfg: &Cfg, system: usize, parameter: Value) -> Marks {
+    fn parameter(&self, parameter: Value) -> Marks {
         let number = u8::try_from(parameter.index()).unwrap_or(u8::MAX);
-        if let Some(Declared::Is(qualifier)) =
-            self.inference.systems[system].argument(&self.own, number.into())
-        {
-            return self
-                .mark(system, qualifier, Cause::Declared, parameter)
-                .into_iter()
-                .collect();
+        if let Some(Declared::Is(qualifier)) = self.system.argument(&self.own, number.into()) {
+            return self.source(qualifier, Cause::Declared, parameter);
         }
-        let cause = Cause::Inferred(Variable::Argument(cfg.method.id(), number));
-        smallvec::smallvec![Mark {
-            system,
+        Marks::from_iter([Mark {
             token: Token::Argument(number),
-            cause,
-            origin: parameter
-        }]
+            distance: 0,
+            cause: Cause::Inferred(Variable::Argument(self.cfg.method.id(), number)),
+            origin: parameter,
+        }])
     }
 
     /// The qualifiers that a mark stands for: an argument has those that any caller passes.
-    pub(super) fn concrete(&self, cfg: &Cfg, mark: Mark) -> Marks {
+    pub(super) fn concrete(&self, mark: Mark) -> Marks {
         let (Token::Argument(_), Cause::Inferred(variable)) = (mark.token, mark.cause) else {
-            return smallvec::smallvec![mark];
+            return Marks::from_iter([mark]);
         };
-        let passed = self
-            .inference
-            .tokens(variable, mark.system)
-            .map(|token| Mark { token, ..mark });
-        let has_unseen_callers = !cfg.method.has(access::SYNTHETIC)
-            && cfg.method.has(access::PUBLIC | access::PROTECTED);
-        passed
-            .chain(
-                self.default_mark(mark.system, mark.origin)
-                    .filter(|_| has_unseen_callers),
-            )
-            .collect()
+        let mut marks: Marks = self.inferred(variable, mark.origin).collect();
+        let method = self.cfg.method;
+        if method.has(access::PUBLIC | access::PROTECTED) && !method.has(access::SYNTHETIC) {
+            marks.extend(self.by_default(mark.origin));
+        }
+        marks
     }
 
-    fn read_field(&self, system: usize, field: Option<Field>, inst: Value) -> Marks {
-        match field.map(|field| {
-            (
-                field,
-                self.inference.systems[system].field(self.inference.contracts, field),
-            )
-        }) {
-            Some((_, Some(qualifier))) => self
-                .mark(system, qualifier, Cause::Declared, inst)
-                .into_iter()
-                .collect(),
-            Some((field, None)) if field.class.is_checked() => {
-                let variable = Variable::Field(field.id());
-                let tokens = self.inference.tokens(variable, system);
-                tokens
-                    .map(|token| Mark {
-                        system,
-                        token,
-                        cause: Cause::Inferred(variable),
-                        origin: inst,
-                    })
-                    .collect()
+    fn read_field(&self, inst: Value, state: &State) -> Marks {
+        let Some(field) = self.field(inst) else {
+            return self.by_default(inst);
+        };
+        let place = (self.cfg.operands(inst).first().copied(), field.id());
+        if let Some(&(.., value)) = state.stored.iter().find(|it| (it.0, it.1) == place) {
+            return self.marks(state, &[value]);
+        }
+        match self.system.field(self.links.graph.contracts, field) {
+            Some(qualifier) => self.source(qualifier, Cause::Declared, inst),
+            None if field.class.is_checked() => {
+                self.inferred(Variable::Field(field.id()), inst).collect()
             }
-            _ => self.default_mark(system, inst).into_iter().collect(),
+            None => self.by_default(inst),
         }
     }
 
     /// The marks of a call's result, or of the object that it constructs.
-    fn result(
-        &self,
-        cfg: &Cfg,
-        state: &State,
-        system: usize,
-        inst: Value,
-        callee: &Callee,
-    ) -> Marks {
-        let (rules, operands) = (&self.inference.systems[system], cfg.operands(inst));
-        let of_argument = |number: usize| {
-            let marks = operands
-                .get(number)
-                .into_iter()
-                .flat_map(|&operand| self.marks(cfg, state, operand));
-            marks.filter(move |mark| mark.system == system)
-        };
-        let name = cfg.member(inst).map_or("", |member| member.name);
-        match rules.results(&callee.signature).next() {
-            Some(Declared::Is(qualifier)) => self
-                .mark(system, qualifier, Cause::Declared, inst)
-                .into_iter()
-                .collect(),
-            Some(Declared::Polymorphic) => (0..operands.len())
-                .filter(|&number| {
-                    rules.argument(&callee.signature, number) == Some(Declared::Polymorphic)
-                })
-                .flat_map(of_argument)
-                .collect(),
-            None if callee.bodies.is_empty() => {
-                // A length or a comparison carries nothing of its arguments; an unboxed number does.
-                let carries = matches!(cfg[inst].kind, Kind::Reference | Kind::Void)
-                    || (name.ends_with("Value") && operands.len() == 1);
-                let arguments = (0..operands.len())
-                    .filter(|_| carries)
-                    .flat_map(of_argument);
-                let is_blank = name == "<init>" && self.is_container(cfg, inst);
-                arguments
-                    .chain(self.default_mark(system, inst).filter(|_| !is_blank))
-                    .collect()
-            }
-            None if name == "<init>" => self.default_mark(system, inst).into_iter().collect(),
-            None => {
-                let mut marks = Marks::new();
-                for variable in callee
-                    .bodies
-                    .iter()
-                    .map(|(body, _)| Variable::Result(body.id()))
-                {
-                    for token in self.inference.tokens(variable, system) {
-                        match token {
-                            Token::Argument(number) => marks.extend(of_argument(number.into())),
-                            _ => marks.push(Mark {
-                                system,
-                                token,
-                                cause: Cause::Inferred(variable),
-                                origin: inst,
-                            }),
-                        }
-                    }
-                }
-                marks
-            }
-        }
-    }
-
-    fn is_container(&self, cfg: &Cfg, call: Value) -> bool {
-        let program = self.inference.contracts.program();
-        let class = cfg
-            .member(call)
-            .and_then(|member| program.find_class(member.class));
-        class.is_some_and(|class| {
-            CONTAINERS
-                .iter()
-                .any(|container| program.inherits(class, container))
-        })
-    }
-
-    fn for_each_system(&self, marks: impl FnMut(usize) -> Marks) -> Marks {
-        (0..self.inference.systems.len()).flat_map(marks).collect()
-    }
-
-    fn call(&self, cfg: &Cfg, inst: Value, callee: &Callee, state: &mut State) {
-        let result = self.for_each_system(|system| self.result(cfg, state, system, inst, callee));
-        match cfg.operands(inst).split_first() {
-            Some((&object, _))
-                if cfg
-                    .member(inst)
-                    .is_some_and(|member| member.name == "<init>") =>
-            {
-                if cfg.this() != Some(object) {
-                    state.set(object, result);
-                }
-                return;
-            }
-            Some((&receiver, arguments)) if callee.fills_receiver => {
-                state.add(
-                    self.root(cfg, receiver),
-                    self.of_operands(cfg, state, arguments),
+    fn result(&self, state: &State, inst: Value, callee: &Callee) -> Marks {
+        let (cfg, operands) = (self.cfg, self.cfg.operands(inst));
+        let of_argument =
+            |number: usize| self.marks(state, operands.get(number..=number).unwrap_or_default());
+        let mut marks = Marks::new();
+        match self.system.results(&callee.signature).next() {
+            Some(Declared::Is(qualifier)) => marks = self.source(qualifier, Cause::Declared, inst),
+            polymorphic @ Some(Declared::Polymorphic) => {
+                let is_polymorphic =
+                    |&it: &usize| self.system.argument(&callee.signature, it) == polymorphic;
+                marks.extend(
+                    (0..operands.len())
+                        .filter(is_polymorphic)
+                        .flat_map(of_argument),
                 );
             }
-            _ => {}
+            None if callee.bodies.is_empty() => {
+                // A length or a comparison carries nothing of its arguments; an unboxed number does.
+                let unboxes = operands.len() == 1
+                    && cfg
+                        .member(inst)
+                        .is_some_and(|it| it.name.ends_with("Value"));
+                if unboxes || matches!(cfg[inst].kind, Kind::Reference | Kind::Void) {
+                    marks = self.marks(state, operands);
+                }
+                if !(callee.is_constructor && callee.is_container) {
+                    marks.extend(self.by_default(inst));
+                }
+            }
+            None if callee.is_constructor => marks = self.by_default(inst),
+            None if cfg[inst].kind == Kind::Void => {}
+            None => {
+                let results = callee.bodies.iter().map(|it| Variable::Result(it.0.id()));
+                for mark in results.flat_map(|variable| self.inferred(variable, inst)) {
+                    match mark.token {
+                        Token::Argument(number) => marks.extend(of_argument(number.into())),
+                        Token::Qualifier(_) => marks.push(mark),
+                    }
+                }
+            }
         }
-        state.set(inst, result);
+        marks
+    }
+
+    fn call(&self, inst: Value, callee: &Callee, state: &mut State) {
+        let result = self.result(state, inst, callee);
+        match self.cfg.operands(inst).split_first() {
+            Some((&object, _)) if callee.is_constructor && self.cfg.this() == Some(object) => {}
+            Some((&object, _)) if callee.is_constructor => state.set(object, result),
+            Some((&receiver, arguments)) if callee.fills_receiver => {
+                state.add(self.root(receiver), self.marks(state, arguments));
+                state.set(inst, result);
+            }
+            _ => state.set(inst, result),
+        }
+        state.stored.clear();
     }
 }
 
@@ -358,76 +262,49 @@ impl Analysis for Qualifiers<'_> {
     }
 
     fn transfer(&self, cfg: &Cfg, inst: Value, state: &mut State) -> Flow {
-        let operands = cfg.operands(inst);
-        let program = self.inference.contracts.program();
-        let marks = match cfg[inst].op {
-            Op::Parameter(_) => self.for_each_system(|system| self.parameter(cfg, system, inst)),
-            Op::Number(_) | Op::Constant(_) => self.literal_marks(inst).collect(),
-            Op::Concat(_) => self
-                .of_operands(cfg, state, operands)
-                .into_iter()
-                .chain(self.literal_marks(inst))
-                .collect(),
-            Op::Negate | Op::Convert { .. } | Op::Binary(_) => {
-                self.of_operands(cfg, state, operands)
+        match (cfg[inst].op, cfg.operands(inst)) {
+            (Op::Parameter(_), _) => state.set(inst, self.parameter(inst)),
+            (Op::Number(_) | Op::Constant(_), _) => state.set(inst, self.literal(inst)),
+            (Op::Concat(_), operands) => {
+                state.set(inst, self.marks(state, operands));
+                state.add(inst, self.literal(inst));
             }
-            Op::ArrayLoad(_) => self.marks(cfg, state, operands[0]),
-            Op::New(_) | Op::NewArray(_) => Marks::new(),
-            Op::Caught | Op::ArrayLength | Op::Dynamic(_) | Op::DynamicConstant(_) => {
-                self.for_each_system(|system| self.default_mark(system, inst).into_iter().collect())
+            (Op::Negate | Op::Convert { .. } | Op::Binary(_), operands) => {
+                state.set(inst, self.marks(state, operands))
             }
-            Op::GetField(index) | Op::GetStatic(index) => {
-                let field = program.resolve_field(cfg.class(), index);
-                let place = (operands.first().copied(), field.map(Field::id));
-                match state
-                    .stored
-                    .iter()
-                    .find(|&&(object, field, _)| (object, Some(field)) == place)
-                {
-                    Some(&(.., value)) => self.marks(cfg, state, value),
-                    None => self.for_each_system(|system| self.read_field(system, field, inst)),
+            (Op::ArrayLoad(_), &[array, _]) => state.set(inst, self.marks(state, &[array])),
+            (Op::ArrayStore(_), &[array, _, value]) => {
+                state.add(self.root(array), self.marks(state, &[value]))
+            }
+            (Op::New(_) | Op::NewArray(_), _) => state.set(inst, Marks::new()),
+            (Op::Caught | Op::ArrayLength | Op::Dynamic(_) | Op::DynamicConstant(_), _) => {
+                state.set(inst, self.by_default(inst))
+            }
+            (Op::GetField(_) | Op::GetStatic(_), _) => {
+                state.set(inst, self.read_field(inst, state))
+            }
+            (Op::PutField(_) | Op::PutStatic(_), [object @ .., value]) => {
+                if let Some(field) = self.field(inst).map(Field::id) {
+                    state.stored.retain(|&(_, other, _)| other != field);
+                    state.stored.push((object.first().copied(), field, *value));
                 }
             }
-            Op::PutField(index) | Op::PutStatic(index) => {
-                if let (Some(field), Some((&value, object))) = (
-                    program.resolve_field(cfg.class(), index),
-                    operands.split_last(),
-                ) {
-                    state.stored.retain(|&(_, other, _)| other != field.id());
-                    state
-                        .stored
-                        .push((object.first().copied(), field.id(), value));
-                }
-                return Flow::Continues;
-            }
-            Op::ArrayStore(_) => {
-                state.add(
-                    self.root(cfg, operands[0]),
-                    self.marks(cfg, state, operands[2]),
-                );
-                return Flow::Continues;
-            }
-            Op::Invoke(..) => {
+            (Op::Invoke(..), _) => {
                 if let Some(callee) = self.callee(inst) {
-                    self.call(cfg, inst, callee, state);
+                    self.call(inst, callee, state);
                 }
-                state.stored.clear();
-                return Flow::Continues;
             }
-            _ => return Flow::Continues,
-        };
-        state.set(inst, marks);
+            _ => {}
+        }
         Flow::Continues
     }
 
     fn edge(&self, cfg: &Cfg, edge: &Edge, state: &mut State) -> Flow {
-        let moves: SmallVec<[_; 4]> = cfg
-            .phi_moves(edge)
-            .map(|(phi, value)| (phi, self.marks(cfg, state, value)))
-            .collect();
-        moves
-            .into_iter()
-            .for_each(|(phi, marks)| state.set(phi, marks));
+        let moves = cfg.phi_moves(edge);
+        let moves = moves.map(|(phi, value)| (phi, self.marks(state, &[value])));
+        for (phi, marks) in moves.collect::<Vec<_>>() {
+            state.set(phi, marks);
+        }
         if edge.is_exceptional() {
             state.stored.clear();
         }

@@ -80,13 +80,13 @@ fn annotation_name(written: &str) -> Result<&str, String> {
                 .chars()
                 .all(|c| c.is_alphanumeric() || c == '_' || c == '$')
     };
-    match name.split('.').all(is_identifier) {
-        true => Ok(name),
-        false => Err(format!(
-            "`{}` is not an annotation's name; write an order as `Low <: High`",
-            written.trim()
-        )),
+    if name.split('.').all(is_identifier) {
+        return Ok(name);
     }
+    Err(format!(
+        "`{}` is not an annotation's name; write an order as `Low <: High`",
+        written.trim()
+    ))
 }
 
 impl TryFrom<Written> for Hierarchy {

@@ -1,134 +1,89 @@
-//! Applies one method's constraints: a declared slot is checked, and any other learns what flows into it.
+//! Applies one method's constraints: a declared slot is checked, and any other is raised.
 
-use super::declared::Declared;
+use super::declared::{Declared, System};
 use super::flow::Qualifiers;
-use super::state::{Mark, State, Token, Variable};
-use super::{Inference, Mismatch, Reason};
+use super::state::{Mark, Reason, State, Token, Variable};
+use super::summary::{Mismatch, Node, Summary};
 use crate::contracts::TypeAnnotation;
 use crate::dataflow;
 use crate::ir::{Cfg, LiftError, Op, Value};
+use crate::link::Graph;
+use crate::summaries::Lookup;
 use crate::summaries::constraints::{Constraint, Slot, constraints};
 
-/// What one method contributes.
-#[derive(Default)]
-pub(super) struct Evaluation {
-    /// The variables whose growth calls for another evaluation.
-    pub(super) reads: Vec<Variable>,
-    pub(super) flows: Vec<(Variable, Reason)>,
-    pub(super) mismatches: Vec<Mismatch>,
-}
-
-pub(super) fn evaluate<'a>(
-    inference: &'a Inference<'a>,
-    cfg: &Cfg<'a>,
-) -> Result<Evaluation, LiftError> {
-    let analysis = Qualifiers::new(inference, cfg);
-    let locals = inference.contracts.code_annotations(cfg.method);
-    let mut visitor = Visitor {
-        analysis: &analysis,
-        cfg,
-        locals,
-        evaluation: Evaluation::default(),
+pub(super) fn summarize(
+    graph: &Graph,
+    system: &System,
+    variables: Lookup<Node, Summary>,
+    cfg: &Cfg,
+) -> Result<Summary, LiftError> {
+    let analysis = &Qualifiers::new(graph, system, variables, cfg);
+    let mut slots = Slots {
+        analysis,
+        locals: graph.contracts.code_annotations(cfg.method),
+        summary: Summary::default(),
     };
-    dataflow::run(&analysis, cfg, |inst, state| visitor.visit(inst, state))?;
-    Ok(visitor.evaluation)
+    dataflow::run(analysis, cfg, |inst, state| slots.visit(inst, state))?;
+    Ok(slots.summary.sorted())
 }
 
-struct Visitor<'v, 'a> {
-    analysis: &'v Qualifiers<'a>,
-    cfg: &'v Cfg<'a>,
+/// An instruction and one of its operands.
+type Place = (Value, usize);
+
+struct Slots<'s, 'a> {
+    analysis: &'s Qualifiers<'a>,
     locals: Vec<TypeAnnotation>,
-    evaluation: Evaluation,
+    summary: Summary,
 }
 
-impl Visitor<'_, '_> {
+impl Slots<'_, '_> {
     fn visit(&mut self, inst: Value, state: &State) {
-        let (analysis, cfg) = (self.analysis, self.cfg);
-        let reads = &mut self.evaluation.reads;
-        match cfg[inst].op {
-            Op::Parameter(number) => reads.push(Variable::Argument(
-                cfg.method.id(),
-                number.try_into().unwrap_or(u8::MAX),
-            )),
-            Op::GetField(_) | Op::GetStatic(_) => reads.extend(
-                analysis
-                    .field(cfg, inst)
-                    .map(|field| Variable::Field(field.id())),
-            ),
-            Op::Store { slot, .. } => self.store(inst, slot, state),
-            _ => reads.extend(
-                analysis
-                    .callee(inst)
-                    .into_iter()
-                    .flat_map(|it| &it.bodies)
-                    .map(|(body, _)| Variable::Result(body.id())),
-            ),
+        let (analysis, cfg) = (self.analysis, self.analysis.cfg);
+        if let Op::Store { slot, .. } = cfg[inst].op {
+            let is_it = |it: &&TypeAnnotation| {
+                it.target
+                    .is_local_stored_at(cfg.method, slot, cfg[inst].offset)
+            };
+            let mut own = self.locals.iter().filter(is_it);
+            let declared = own.find_map(|it| analysis.system.read(&it.annotation));
+            for mark in analysis.marks(state, cfg.operands(inst)) {
+                self.apply((inst, 0), mark, declared, None);
+            }
         }
         for constraint in constraints(cfg, inst) {
-            for mark in analysis.marks(cfg, state, constraint.value) {
+            for mark in analysis.marks(state, &[constraint.value]) {
                 self.constrain(constraint, mark);
             }
         }
     }
 
-    fn store(&mut self, inst: Value, slot: u16, state: &State) {
-        let (analysis, cfg) = (self.analysis, self.cfg);
-        let constraint = Constraint {
-            inst,
-            operand: 0,
-            value: cfg.operands(inst)[0],
-            slot: Slot::Field,
-        };
-        for mark in analysis.marks(cfg, state, constraint.value) {
-            let mut own = self.locals.iter().filter(|it| {
-                it.target
-                    .is_local_stored_at(cfg.method, slot, cfg[inst].offset)
-            });
-            let declared =
-                own.find_map(|it| analysis.inference.systems[mark.system].read(&it.annotation));
-            self.apply(constraint, mark, declared, None);
-        }
-    }
-
     fn constrain(&mut self, constraint: Constraint, mark: Mark) {
-        let (analysis, cfg) = (self.analysis, self.cfg);
-        let Constraint {
-            inst,
-            operand,
-            slot,
-            ..
-        } = constraint;
-        let system = &analysis.inference.systems[mark.system];
-        match (slot, analysis.callee(inst)) {
+        let (analysis, system, cfg) = (self.analysis, self.analysis.system, self.analysis.cfg);
+        let place @ (inst, operand) = (constraint.inst, constraint.operand);
+        let container = || analysis.root(cfg.operands(inst)[0]);
+        match (constraint.slot, analysis.callee(inst)) {
             (Slot::Result, _) => {
                 for declared in system.results(&analysis.own) {
-                    self.check(constraint, mark, declared);
+                    self.check(place, mark, declared);
                 }
-                self.flow(Variable::Result(cfg.method.id()), inst, mark);
+                self.raise(Variable::Result(cfg.method.id()), inst, mark);
             }
-            (Slot::Field, _) => self.put(constraint, mark, inst),
-            (Slot::Element, _) => {
-                self.put(constraint, mark, analysis.root(cfg, cfg.operands(inst)[0]))
-            }
+            (Slot::Field, _) => self.put(place, mark, inst),
+            (Slot::Element, _) => self.put(place, mark, container()),
             (_, Some(callee)) => {
                 self.apply(
-                    constraint,
+                    place,
                     mark,
                     system.argument(&callee.signature, operand),
                     None,
                 );
+                let number = operand.try_into().unwrap_or(u8::MAX);
                 for (body, signature) in &callee.bodies {
-                    let variable =
-                        Variable::Argument(body.id(), operand.try_into().unwrap_or(u8::MAX));
-                    self.apply(
-                        constraint,
-                        mark,
-                        system.argument(signature, operand),
-                        Some(variable),
-                    );
+                    let variable = Some(Variable::Argument(body.id(), number));
+                    self.apply(place, mark, system.argument(signature, operand), variable);
                 }
                 if callee.fills_receiver && operand > 0 {
-                    self.put(constraint, mark, analysis.root(cfg, cfg.operands(inst)[0]));
+                    self.put(place, mark, container());
                 }
             }
             _ => {}
@@ -136,76 +91,60 @@ impl Visitor<'_, '_> {
     }
 
     /// The value goes into the field that `access` names, or into the container that the field holds.
-    fn put(&mut self, constraint: Constraint, mark: Mark, access: Value) {
-        let inference = self.analysis.inference;
-        if let Some(field) = self.analysis.field(self.cfg, access) {
-            let declared = inference.systems[mark.system]
-                .field(inference.contracts, field)
-                .map(Declared::Is);
-            self.apply(
-                constraint,
-                mark,
-                declared,
-                Some(Variable::Field(field.id())),
-            );
+    fn put(&mut self, place: Place, mark: Mark, access: Value) {
+        let Qualifiers { system, links, .. } = self.analysis;
+        if let Some(field) = self.analysis.field(access) {
+            let declared = system.field(links.graph.contracts, field).map(Declared::Is);
+            self.apply(place, mark, declared, Some(Variable::Field(field.id())));
         }
     }
 
     fn apply(
         &mut self,
-        constraint: Constraint,
+        place: Place,
         mark: Mark,
-        declared: Option<Declared>,
+        slot: Option<Declared>,
         variable: Option<Variable>,
     ) {
-        match (declared, variable) {
-            (Some(declared @ Declared::Is(_)), _) => self.check(constraint, mark, declared),
-            (_, Some(variable)) => {
-                for mark in self.analysis.concrete(self.cfg, mark) {
-                    self.flow(variable, constraint.inst, mark);
-                }
+        if let Some(declared @ Declared::Is(_)) = slot {
+            self.check(place, mark, declared);
+        } else if let Some(variable) = variable {
+            for mark in self.analysis.concrete(mark) {
+                self.raise(variable, place.0, mark);
             }
-            _ => {}
         }
     }
 
-    fn flow(&mut self, variable: Variable, inst: Value, mark: Mark) {
-        self.evaluation.flows.push((
-            variable,
-            Reason {
-                method: self.cfg.method.id(),
-                inst,
-                mark,
-            },
-        ));
+    fn raise(&mut self, variable: Variable, inst: Value, mark: Mark) {
+        let method = self.analysis.cfg.method.id();
+        let reason = Reason { mark, method, inst };
+        self.summary.raised.push((variable, reason));
     }
 
-    fn check(&mut self, constraint: Constraint, mark: Mark, slot: Declared) {
-        let system = &self.analysis.inference.systems[mark.system];
-        if let (Declared::Polymorphic, Token::Argument(number)) = (slot, mark.token)
-            && system.argument(&self.analysis.own, number.into()) == Some(Declared::Polymorphic)
+    fn check(&mut self, (inst, operand): Place, mark: Mark, slot: Declared) {
+        let Qualifiers {
+            system, cfg, own, ..
+        } = self.analysis;
+        let is_polymorphic = matches!((slot, mark.token), (Declared::Polymorphic, Token::Argument(number))
+            if system.argument(own, number.into()) == Some(slot));
+        let is_here = |it: &Mismatch| (it.reason.inst, it.operand) == (inst, operand);
+        // A bridge only repeats what its target is checked for.
+        if is_polymorphic || cfg.is_generated || self.summary.mismatches.last().is_some_and(is_here)
         {
             return;
         }
-        let misfit = self
-            .analysis
-            .concrete(self.cfg, mark)
-            .into_iter()
-            .find(|mark| match (mark.token, slot) {
-                (Token::Qualifier(value), Declared::Is(slot)) => {
-                    !system.hierarchy.fits(value, slot)
-                }
-                _ => true,
-            });
-        let mismatch = |mark| Mismatch {
-            reason: Reason {
-                method: self.cfg.method.id(),
-                inst: constraint.inst,
-                mark,
-            },
-            operand: constraint.operand,
-            slot,
+        let misfits = |mark: &Mark| match (mark.token, slot) {
+            (Token::Qualifier(value), Declared::Is(slot)) => !system.hierarchy.fits(value, slot),
+            _ => true,
         };
-        self.evaluation.mismatches.extend(misfit.map(mismatch));
+        if let Some(mark) = self.analysis.concrete(mark).into_iter().find(misfits) {
+            let method = cfg.method.id();
+            let reason = Reason { mark, method, inst };
+            self.summary.mismatches.push(Mismatch {
+                reason,
+                operand,
+                slot,
+            });
+        }
     }
 }

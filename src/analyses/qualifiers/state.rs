@@ -31,20 +31,29 @@ pub(super) enum Cause {
     Literal,
 }
 
-/// A token of one system, and the instruction at which it entered the method.
+/// A token, and the instruction at which it entered the method.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Mark {
-    pub(super) system: usize,
     pub(super) token: Token,
+    /// How many variables it has passed. Of two marks the nearer is kept, so reasons form no cycle.
+    pub(super) distance: u32,
     pub(super) cause: Cause,
     pub(super) origin: Value,
+}
+
+/// Why a variable has a token: a mark arrives at an instruction that passes it on.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Reason {
+    pub(super) mark: Mark,
+    pub(super) method: MethodId,
+    pub(super) inst: Value,
 }
 
 pub(super) type Marks = SmallVec<[Mark; 2]>;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(super) struct State {
-    /// Sorted, with one mark for each register, system and token.
+    /// Sorted, with one mark for each register and token.
     marks: Vec<(Value, Mark)>,
     /// Fields known to hold a register: the object, the field and the register.
     pub(super) stored: Vec<(Option<Value>, FieldId, Value)>,
@@ -62,7 +71,7 @@ impl State {
 
     pub(super) fn set(&mut self, value: Value, mut marks: Marks) {
         marks.sort_unstable();
-        marks.dedup_by_key(|mark| (mark.system, mark.token));
+        marks.dedup_by_key(|mark| mark.token);
         self.marks.splice(
             self.range(value),
             marks.into_iter().map(|mark| (value, mark)),
@@ -79,7 +88,7 @@ impl Lattice for State {
     fn join(&mut self, other: &Self) -> bool {
         let mut marks = [&self.marks[..], &other.marks].concat();
         marks.sort();
-        marks.dedup_by_key(|&mut (value, mark)| (value, mark.system, mark.token));
+        marks.dedup_by_key(|&mut (value, mark)| (value, mark.token));
         let stored = self
             .stored
             .iter()

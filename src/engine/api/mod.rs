@@ -76,7 +76,7 @@ fn with_api<T>(
     let graph = Graph::build(&contracts);
     let inference = Inference::solve(&graph, request.settings(), &ListSkipped(&findings));
     let resources = Resources::new(&program, &contracts);
-    let qualifiers = InferredQualifiers::new(&contracts, &request.qualifiers, &findings);
+    let qualifiers = InferredQualifiers::new(&graph, &request.qualifiers, &findings);
     let result = work(
         &Api {
             program: &program,

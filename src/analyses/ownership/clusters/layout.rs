@@ -1,6 +1,6 @@
 //! The variables that every method of a class starts with: transferable clusters and their fields.
 
-use super::{FIXED_MARKERS, THIS_CLUSTER};
+use super::actions::{FIXED_MARKERS, THIS_CLUSTER};
 use crate::analyses::ownership::modifier::{Cluster, Scope};
 use crate::analyses::ownership::types::{Owner, Viewpoint};
 use crate::contracts::Contracts;
@@ -40,12 +40,8 @@ impl<'p> Layout<'p> {
         };
         let tracked = annotated.filter_map(|field| {
             let ty = Viewpoint::own(Scope::of_field(contracts, field)).field(field);
-            let direct = transferable(ty.owner);
-            Some((
-                field,
-                direct.or_else(|| ty.shape.find_owner(&transferable))?,
-                direct.is_none(),
-            ))
+            let is_indirect = transferable(ty.owner()).is_none();
+            Some((field, ty.find_owner(&transferable)?, is_indirect))
         });
         let tracked: Vec<_> = tracked.take(Self::MOST_FIELDS).collect();
         let marker_at = |index: usize| FIXED_MARKERS + 2 * index as Variable;

@@ -1,11 +1,13 @@
 //! From one typed instruction to the steps that the rules ask of it.
 
-use super::{ANY, Action, BORROWED, Fault, Layout, PEER, Place, Step, Subject, Variables};
+use super::actions::{ANY, Action, BORROWED, Fault, PEER, Place, Step, Subject};
+use super::layout::Layout;
+use super::variables::Variables;
 use crate::analyses::ownership::modifier::{Cluster, Modifier};
 use crate::analyses::ownership::types::{Effect, Kind, Origin, Owner, Reference, Type, Typing};
 use crate::contracts::Functional;
 use crate::dataflow::aliasing::Variable;
-use crate::ir::{self, EdgeKind, Op, Value};
+use crate::ir::{self, Op, Value};
 
 pub struct Lowering<'a, 'p> {
     pub typing: &'a Typing<'a, 'p>,
@@ -129,7 +131,7 @@ impl<'a> Lowering<'a, '_> {
     fn store_field(&mut self) {
         let (object, ty) = (self.operand(0), self.typing.field_type(self.inst));
         self.modify(0);
-        if ty.owner == Owner::Lost {
+        if ty.owner() == Owner::Lost {
             return self.push(
                 Action::Reject(Fault::RepFieldOfAnother),
                 Subject::Operand(0),
@@ -138,22 +140,19 @@ impl<'a> Lowering<'a, '_> {
         let Some(index) = self.tracked_field() else {
             return self.store(1, &ty, object);
         };
-        let stored = match self.layout.fields[index].is_indirect {
-            true => {
-                self.store(1, &ty, object);
-                None
-            }
-            false => {
-                self.check_parts(self.operand(1), &ty, Subject::Operand(1));
-                self.variables.of(self.operand(1))
-            }
+        let stored = if self.layout.fields[index].is_indirect {
+            self.store(1, &ty, object);
+            None
+        } else {
+            self.check_parts(self.operand(1), &ty, Subject::Operand(1));
+            self.variables.of(self.operand(1))
         };
         self.push(Action::StoreField(index, stored), Subject::Operand(1));
     }
 
     /// Unlike a call on a borrowed object, a store into one keeps the value.
     fn store(&mut self, operand: usize, ty: &Type, host: &Reference) {
-        if ty.owner == Owner::Host && self.operand(operand).kind == Kind::Borrowed {
+        if ty.owner() == Owner::Host && self.operand(operand).kind == Kind::Borrowed {
             self.push(
                 Action::Reject(Fault::BorrowedKept),
                 Subject::Operand(operand),
@@ -181,13 +180,14 @@ impl<'a> Lowering<'a, '_> {
         host: &Reference,
         subject: Subject,
     ) {
-        if ty.owner == Owner::Lost {
+        if ty.owner() == Owner::Lost {
             return self.push(Action::Reject(Fault::RepPlaceOfAnother), subject);
         }
         let Some(variable) = variable else { return };
         self.check_parts(value, ty, subject);
-        let place = match (ty.owner, self.variables.of(host)) {
-            (Owner::None | Owner::Any | Owner::Lost, _) | (Owner::Host, None | Some(ANY)) => return,
+        let place = match (ty.owner(), self.variables.of(host)) {
+            (Owner::None | Owner::Any | Owner::Lost | Owner::Unwritten, _)
+            | (Owner::Host, None | Some(ANY)) => return,
             (Owner::Peer, _) | (Owner::Host, Some(PEER)) => Place::Peer,
             (Owner::Free, _) => Place::Free,
             // The borrowed object may keep what it is given, in a cluster that nobody here knows.
@@ -204,7 +204,7 @@ impl<'a> Lowering<'a, '_> {
 
     fn check_parts(&mut self, value: &Reference, ty: &Type, subject: Subject) {
         // Nothing fits through any, which says more than that the elements differ.
-        let is_refused = value.kind == Kind::Any && ty.owner != Owner::Any;
+        let is_refused = value.kind == Kind::Any && ty.owner() != Owner::Any;
         if !is_refused && !ty.admits_parts(self.typing.contracts, value) {
             self.push(Action::Reject(Fault::PartsDiffer), subject);
         }
@@ -219,7 +219,7 @@ impl<'a> Lowering<'a, '_> {
                 continue;
             };
             self.pass(operand, &parameter.ty, &call.host);
-            if parameter.ty.owner == Owner::Borrowed && call.effect != Effect::Pure {
+            if parameter.ty.owner() == Owner::Borrowed && call.effect != Effect::Pure {
                 self.modify(operand);
             }
             if let Some((element, place)) = &parameter.elements {
@@ -273,7 +273,7 @@ impl<'a> Lowering<'a, '_> {
             match (self.operand(operand).kind, called) {
                 (Kind::Any, Some(method)) if !typing.is_pure(method) => self.modify(operand),
                 (Kind::Any | Kind::Borrowed, _) => {}
-                _ => self.pass(operand, &Type::of(Owner::Host), &typing[self.inst]),
+                _ => self.pass(operand, &Type::from(Owner::Host), &typing[self.inst]),
             }
         }
     }
@@ -292,14 +292,7 @@ impl<'a> Lowering<'a, '_> {
             } else {
                 Owner::Host
             };
-            self.check_parts(
-                given,
-                &Type {
-                    shape: result.shape.clone(),
-                    ..Type::of(owner)
-                },
-                subject,
-            );
+            self.check_parts(given, &result.shape.clone().owned_by(owner), subject);
         }
         let source = self
             .variables
@@ -326,18 +319,12 @@ impl<'a> Lowering<'a, '_> {
     fn throw(&mut self) {
         let (cfg, thrown) = (self.typing.cfg, self.operand(0));
         if thrown.kind != Kind::Any {
-            self.pass(0, &Type::of(Owner::Peer), &Reference::default());
+            self.pass(0, &Type::from(Owner::Peer), &Reference::default());
         }
-        let program = self.typing.contracts.program();
-        let class = thrown.shape.class.and_then(|id| program.get(id));
-        let is_caught = cfg.successors(cfg.block_of(self.inst)).iter().any(|edge| {
-            let EdgeKind::Exception(caught) = edge.kind else {
-                return false;
-            };
-            let pair = class.zip(program.resolve_class(cfg.class(), caught));
-            pair.is_some_and(|(class, caught)| program.is_subtype(class, caught) == Some(true))
-        });
-        if cfg[self.inst].escapes && !is_caught {
+        let (links, program) = (self.typing.links, self.typing.contracts.program());
+        let class = thrown.shape.class_id().and_then(|id| program.get(id));
+        let can_pass = |class| links.visit_handlers(cfg, self.inst, class, |_, _| ());
+        if cfg[self.inst].escapes && class.is_none_or(can_pass) {
             self.restore_fields();
         }
     }

@@ -3,9 +3,10 @@
 //! They are written once for all solvers. Where a solver cannot decide a test, both outcomes are
 //! taken and the case comes to cover both.
 
-use super::{
-    ANY, Action, BORROWED, FIXED_MARKERS, Fault, PEER, Place, Plan, THIS_CLUSTER, UNUSABLE,
+use super::actions::{
+    ANY, Action, BORROWED, FIXED_MARKERS, Fault, PEER, Place, THIS_CLUSTER, UNUSABLE,
 };
+use super::plan::Plan;
 use crate::dataflow::aliasing::{Case, Truth, Variable};
 use crate::ir::{Edge, Value};
 
@@ -119,9 +120,10 @@ impl<'m, C: Case> Machine<'m, C> {
     }
 
     fn is(&self, x: Variable, marker: Variable) -> Truth {
-        match x.max(marker) < FIXED_MARKERS {
-            true => (x == marker).into(),
-            false => self.case.same(x, marker),
+        if x.max(marker) < FIXED_MARKERS {
+            (x == marker).into()
+        } else {
+            self.case.same(x, marker)
         }
     }
 

@@ -1,12 +1,13 @@
 //! Runs a method's plan on the dataflow framework, with ever more precise solvers while in doubt.
 
+use super::actions::Fault;
 use super::machine::{Events, Machine};
-use super::{Fault, Plan};
+use super::plan::Plan;
 use crate::dataflow::aliasing::{
     AliasMatrix, Case, MinimizedSets, PartitionSets, Solver, Truth, Variable,
 };
 use crate::dataflow::{Analysis, Boundary, Flow, solve};
-use crate::ir::{Cfg, Edge, EdgeKind, LiftError, Op, Value};
+use crate::ir::{Cfg, Edge, LiftError, Op, Value};
 use std::cell::Cell;
 use std::collections::{BTreeMap, BTreeSet};
 use std::marker::PhantomData;
@@ -152,27 +153,6 @@ impl<'a, S: Solver> Clusters<'a, S> {
             Flow::Stops
         }
     }
-
-    /// Whether a call can throw what the handler catches: a checked exception only if it says so.
-    fn can_throw(&self, cfg: &Cfg, inst: Value, caught: u16) -> bool {
-        let program = self.plan.typing.contracts.program();
-        let (Op::Invoke(_, callee), Some(caught)) = (cfg[inst].op, cfg.class().class_name(caught))
-        else {
-            return true;
-        };
-        let may_overlap = |other: &str| {
-            program.is_subtype_by_name(caught, other) != Some(false)
-                || program.is_subtype_by_name(other, caught) != Some(false)
-        };
-        program
-            .resolve_method(cfg.class(), callee)
-            .is_none_or(|callee| {
-                let unchecked = ["java/lang/RuntimeException", "java/lang/Error"].into_iter();
-                unchecked
-                    .chain(callee.declared_exceptions())
-                    .any(may_overlap)
-            })
-    }
 }
 
 impl<S: Solver> Analysis for Clusters<'_, S> {
@@ -200,17 +180,16 @@ impl<S: Solver> Analysis for Clusters<'_, S> {
     }
 
     fn edge(&self, cfg: &Cfg, edge: &Edge, state: &mut S) -> Flow {
-        if let (EdgeKind::Exception(caught), Some(thrower)) = (edge.kind, cfg.last_inst(edge.from))
+        if !self.plan.typing.links.can_take(cfg, edge) {
+            return Flow::Stops;
+        }
+        // The callee may have kept its arguments before it threw.
+        if let Some(thrower) = cfg.last_inst(edge.from).filter(|_| edge.is_exceptional())
+            && matches!(cfg[thrower].op, Op::Invoke(..) | Op::Throw)
         {
-            if !self.can_throw(cfg, thrower, caught) {
-                return Flow::Stops;
-            }
-            // The callee may have kept its arguments before it threw.
-            if matches!(cfg[thrower].op, Op::Invoke(..) | Op::Throw) {
-                state.update(|case| {
-                    Machine::new(self.plan, case, &mut Events::default()).execute(thrower)
-                });
-            }
+            state.update(|case| {
+                Machine::new(self.plan, case, &mut Events::default()).execute(thrower)
+            });
         }
         let crossing = self.plan.variables.crossing(edge);
         if crossing.is_some() {

@@ -1,9 +1,11 @@
-//! Gives tracked registers as few variables as their lifetimes allow.
+//! Gives tracked registers as few variables as their lifetimes allow, by greedy colouring in
+//! dominance order, which is optimal for SSA form (Hack, Grund and Goos, 2006).
 //!
 //! A variable that no live register holds is alone in its cluster, so that paths which differ only
 //! in dead registers give one partition.
 
-use super::{ANY, BORROWED, Layout, PEER, THIS_CLUSTER};
+use super::actions::{ANY, BORROWED, PEER, THIS_CLUSTER};
+use super::layout::Layout;
 use crate::analyses::ownership::types::{Kind, Reference, Typing};
 use crate::dataflow::aliasing::Variable;
 use crate::dataflow::{Analysis, Boundary, Direction, Flow, May, Solution, solve};
@@ -285,10 +287,10 @@ impl Analysis for Liveness<'_, '_> {
     }
 
     fn transfer(&self, cfg: &Cfg, inst: Value, May(live): &mut May) -> Flow {
-        if !matches!(cfg[inst].op, Op::Phi { .. }) {
-            self.number_of(inst)
-                .into_iter()
-                .for_each(|root| live.remove(root));
+        if let Some(root) = self.number_of(inst)
+            && !matches!(cfg[inst].op, Op::Phi { .. })
+        {
+            live.remove(root);
         }
         self.used(inst).for_each(|root| _ = live.insert(root));
         Flow::Continues

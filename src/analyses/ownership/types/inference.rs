@@ -1,59 +1,33 @@
-//! Gives each register of a method its ownership type.
+//! Gives each register of a method its ownership type, by sparse propagation over SSA form (Wegman
+//! and Zadeck, 1991). A register is assigned once, so one table holds the types for every point.
+//! Only a phi can close a cycle, and its type only rises in a lattice of finite height.
 
-use super::written::Written;
-use super::{Annotations, Kind, Origin, Owner, Reference, Shape, Type, Variance, Viewpoint};
-use crate::analyses::ownership::immutable::is_ownerless;
-use crate::analyses::ownership::modifier::{Cluster, Modifier, Position, Scope, is_declared_pure};
+use super::reference::{Kind, Origin, Reference};
+use super::universe::{Owner, Shape, Type};
+use super::viewpoint::{Signature, Viewpoint};
+use super::written::{Annotations, Written};
+use crate::analyses::ownership::modifier::{Cluster, Modifier, Scope, is_ownerless};
 use crate::classfile::descriptor;
-use crate::contracts::{Contracts, Functional, Target, is_platform};
-use crate::dataflow::{Analysis, Boundary, Flow, Lattice, solve};
-use crate::ir::{self, ArrayType, Cfg, Edge, LiftError, Op, Value};
-use crate::program::{Field, Method};
+use crate::contracts::{Contracts, Functional, Target};
+use crate::dataflow::Lattice;
+use crate::ir::{self, ArrayType, Cfg, LiftError, Op, Value};
+use crate::link::Links;
+use crate::program::Field;
 use foldhash::HashMap;
-use std::cell::RefCell;
 use std::ops::Index;
 
-/// A method's types as its own body sees them.
-pub struct Signature {
-    /// Without the receiver.
-    pub parameters: Vec<Type>,
-    pub result: Type,
-    pub is_pure: bool,
-}
-
-impl Signature {
-    pub fn declared<'p>(contracts: &'p Contracts<'p>, method: Method<'p>) -> Self {
-        let viewpoint = Viewpoint::own(Scope::of_method(contracts, method));
-        Self::seen(contracts, method, &viewpoint)
-    }
-
-    pub fn seen<'p>(
-        contracts: &'p Contracts<'p>,
-        method: Method<'p>,
-        viewpoint: &Viewpoint,
-    ) -> Self {
-        let declaration = contracts.declaration(method);
-        let parameters = declaration.parameters.iter();
-        Self {
-            parameters: parameters
-                .map(|it| viewpoint.member(it, Position::Parameter))
-                .collect(),
-            result: viewpoint.member(&declaration.result, Position::Result),
-            is_pure: is_declared_pure(contracts, method),
-        }
-    }
-}
+/// The most instructions that the typing of one method may visit.
+const MOST_STEPS: usize = 30_000_000;
 
 pub struct Typing<'a, 'p> {
     pub contracts: &'p Contracts<'p>,
+    pub links: Links<'p>,
     pub cfg: &'a Cfg<'p>,
     pub signature: &'a Signature,
     annotations: &'a Annotations,
     references: Vec<Reference>,
     /// The parts that an unannotated `new` takes from the first place that it goes to.
     adopted: HashMap<Value, Shape>,
-    /// How often a type has changed.
-    revision: Revision,
 }
 
 impl Index<Value> for Typing<'_, '_> {
@@ -66,62 +40,76 @@ impl Index<Value> for Typing<'_, '_> {
 
 impl<'a, 'p> Typing<'a, 'p> {
     pub fn of(
-        contracts: &'p Contracts<'p>,
+        links: Links<'p>,
         cfg: &'a Cfg<'p>,
         signature: &'a Signature,
         annotations: &'a Annotations,
     ) -> Result<Self, LiftError> {
-        let typing = Self {
-            contracts,
+        let mut typing = Self {
+            contracts: links.graph.contracts,
+            links,
             cfg,
             signature,
             annotations,
             references: Vec::new(),
             adopted: HashMap::default(),
-            revision: Revision(0),
         };
-        let mut typing = typing.solved()?;
+        typing.solve()?;
         typing.adopt();
-        if typing.adopted.is_empty() {
-            Ok(typing)
-        } else {
-            typing.solved()
+        if !typing.adopted.is_empty() {
+            typing.solve()?;
         }
+        Ok(typing)
     }
 
-    fn solved(mut self) -> Result<Self, LiftError> {
+    fn solve(&mut self) -> Result<(), LiftError> {
         let cfg = self.cfg;
         self.references = vec![Reference::default(); cfg.value_count()];
-        let inference = Inference(RefCell::new(self));
-        solve(&inference, cfg)?;
-        Ok(inference.0.into_inner())
+        for _ in 0..MOST_STEPS / cfg.value_count().max(1) {
+            let mut has_risen = false;
+            for (value, inst) in cfg.insts() {
+                if let Op::Phi { .. } = inst.op {
+                    has_risen |= self.join_operands(value);
+                } else if inst.kind == ir::Kind::Reference {
+                    let derived = self.derive(value);
+                    has_risen |= derived != self[value];
+                    self.references[value.index()] = derived;
+                }
+            }
+            if !has_risen || !cfg.has_loops {
+                return Ok(());
+            }
+        }
+        Err(LiftError::TooComplex)
     }
 
-    fn set(&mut self, value: Value, reference: Reference) {
-        if self[value] != reference {
-            self.references[value.index()] = reference;
-            self.revision.0 += 1;
+    fn join_operands(&mut self, phi: Value) -> bool {
+        let (mut joined, mut has_risen) = (self[phi].clone(), false);
+        for &operand in self.cfg.operands(phi) {
+            has_risen |= joined.join(&self[operand]);
         }
+        joined.root = joined.kind.is_tracked().then_some(phi);
+        self.references[phi.index()] = joined;
+        has_risen
     }
 
     fn derive(&self, value: Value) -> Reference {
         let (cfg, program) = (self.cfg, self.contracts.program());
         let operand = || &self[cfg.operands(value)[0]];
         match cfg[value].op {
-            Op::Phi { .. } => self[value].clone(),
             Op::Parameter(number) => self.parameter(value, number.into()),
             Op::Caught => Reference::peer(),
             Op::New(class) | Op::Cast(class)
                 if cfg
                     .class()
                     .class_name(class)
-                    .is_some_and(|it| is_ownerless(program, it)) =>
+                    .is_some_and(|it| is_ownerless(self.contracts, it)) =>
             {
                 Reference::default()
             }
             Op::New(class) => {
-                let class = program.resolve_class(cfg.class(), class).map(|it| it.id);
-                self.allocation(value, Shape::new(class, []))
+                let class = program.resolve_class(cfg.class(), class);
+                self.allocation(value, class.map_or(Shape::Unknown, |it| Shape::raw(it.id)))
             }
             Op::NewArray(array) => self.allocation(value, self.array_shape(array)),
             Op::Lambda(_) => self.allocation(value, Shape::default()),
@@ -139,7 +127,7 @@ impl<'a, 'p> Typing<'a, 'p> {
 
     fn parameter(&self, value: Value, number: usize) -> Reference {
         let Some(index) = number.checked_sub(self.cfg.this().is_some().into()) else {
-            let shape = Shape::new(Some(self.cfg.class().id), []);
+            let shape = Shape::raw(self.cfg.class().id);
             return Reference::new(Kind::This, shape, value);
         };
         let ty = self.signature.parameters.get(index).cloned();
@@ -154,7 +142,7 @@ impl<'a, 'p> Typing<'a, 'p> {
             _ => Kind::Fresh,
         };
         let shape = match written.filter(|it| it.has_parts()) {
-            Some(written) => written.apply(&shape),
+            Some(written) => written.apply(self.contracts, &shape),
             None => self.adopted.get(&value).cloned().unwrap_or(shape),
         };
         Reference::made(kind, shape, value)
@@ -162,20 +150,17 @@ impl<'a, 'p> Typing<'a, 'p> {
 
     fn array_shape(&self, array: ArrayType) -> Shape {
         let name = |index| self.cfg.class().class_name(index).unwrap_or_default();
-        let element = match array {
-            ArrayType::Primitive(_) => Type::default(),
-            ArrayType::Of(class) if is_ownerless(self.contracts.program(), name(class)) => {
-                Type::default()
-            }
-            ArrayType::Of(_) | ArrayType::Multi(_) => return Shape::default(),
-        };
-        Shape::new(None, [element])
+        match array {
+            ArrayType::Of(class) if !is_ownerless(self.contracts, name(class)) => Shape::Unknown,
+            ArrayType::Multi(_) => Shape::Unknown,
+            _ => Shape::array_of(Type::default()),
+        }
     }
 
     /// The type of array elements that have this descriptor and no annotation.
     pub(super) fn element_of(&self, element: &str) -> Type {
         let is_owned = match descriptor::class_of(element) {
-            Some(class) => !is_ownerless(self.contracts.program(), class),
+            Some(class) => !is_ownerless(self.contracts, class),
             None => element.starts_with('['),
         };
         if is_owned {
@@ -198,7 +183,7 @@ impl<'a, 'p> Typing<'a, 'p> {
     fn retyped(&self, value: Value, written: &Written) -> Reference {
         let source = self.cfg.operands(value)[0];
         let (given, is_cast) = (&self[source], self.cfg[value].op == Op::Cast(0));
-        let shape = written.apply(&given.shape);
+        let shape = written.apply(self.contracts, &given.shape);
         let kind = match (written.modifier, given.kind) {
             (_, Kind::Ownerless) if self.cfg[source].op != Op::Null => return given.clone(),
             (Some(Modifier::Any), _) => Kind::Any,
@@ -220,10 +205,7 @@ impl<'a, 'p> Typing<'a, 'p> {
     }
 
     pub fn field(&self, access: Value) -> Option<Field<'p>> {
-        let index = self.cfg[access].op.field_index()?;
-        self.contracts
-            .program()
-            .resolve_field(self.cfg.class(), index)
+        self.links.field_at(self.cfg, access)?.field
     }
 
     /// The type of the field that an instruction reads or writes, seen through its receiver.
@@ -252,10 +234,7 @@ impl<'a, 'p> Typing<'a, 'p> {
                 .map(|it| it.ty)
                 .collect(),
             _ if self.written(inst).is_some() => {
-                vec![Type {
-                    shape: self[inst].shape.clone(),
-                    ..Type::default()
-                }]
+                vec![self[inst].shape.clone().owned_by(Owner::None)]
             }
             _ => Vec::new(),
         };
@@ -275,31 +254,31 @@ impl<'a, 'p> Typing<'a, 'p> {
             .collect();
         for (operand, place) in places {
             let Reference {
-                origin: Origin::New(made),
+                origin: Origin::New(Some(made)),
                 shape,
                 ..
             } = &self[operand]
             else {
                 continue;
             };
-            let is_generic = shape.class.is_none_or(|class| {
+            let is_generic = shape.class_id().is_none_or(|class| {
                 !self
                     .contracts
                     .class_declaration(program.class(class))
                     .type_parameters
                     .is_empty()
             });
-            if !is_generic || !shape.parts.is_empty() {
+            if !is_generic || !shape.known_parts().is_empty() {
                 continue;
             }
-            let shape = match place.owner {
+            let shape = match place.owner() {
                 // An array that is only ever read, such as one for variable arguments, holds anything.
                 Owner::Any if operand == *made && matches!(cfg[operand].op, Op::NewArray(_)) => {
-                    Shape::new(None, [Type::of(Owner::Any)])
+                    Shape::array_of(Owner::Any.into())
                 }
                 Owner::Any => continue,
-                _ if place.shape.parts.is_empty() => continue,
-                _ => place.shape,
+                _ if place.parts().is_empty() => continue,
+                _ => place.form,
             };
             self.adopted.entry(*made).or_insert(shape);
         }
@@ -315,14 +294,14 @@ impl<'a, 'p> Typing<'a, 'p> {
         let mut signature = Signature::seen(
             self.contracts,
             functional.implemented,
-            &Viewpoint::new(scope, &object),
+            Viewpoint::new(scope, &object),
         );
-        if is_platform(functional.implemented.class) {
+        if functional.implemented.class.is_platform() {
             signature.is_pure = false;
-            if object.shape.parts.is_empty() {
+            if object.shape.known_parts().is_empty() {
                 signature.parameters.fill(Type::default());
             }
-            if object.shape.parts.is_empty() || signature.result.variance == Variance::Open {
+            if object.shape.known_parts().is_empty() || signature.result.is_open() {
                 signature.result = Type::default();
             }
         }
@@ -337,61 +316,16 @@ impl<'a, 'p> Typing<'a, 'p> {
                 Kind::Any | Kind::Borrowed => Owner::Any,
                 _ => Owner::Peer,
             };
-            Type {
-                shape: self[value].shape.clone(),
-                ..Type::of(owner)
-            }
+            self[value].shape.clone().owned_by(owner)
         });
         signature.parameters.splice(0..0, captured);
         let erased = signature
             .parameters
             .iter_mut()
             .zip(functional.target.parameters());
-        for (parameter, _) in erased.filter(|(_, it)| self.element_of(it).owner == Owner::None) {
+        for (parameter, _) in erased.filter(|(_, it)| self.element_of(it).owner() == Owner::None) {
             *parameter = Type::default();
         }
         signature
-    }
-}
-
-/// Registers are assigned once, so one table holds their types for every point. The state only
-/// tells the solver that the table has changed since it last came by.
-struct Inference<'a, 'p>(RefCell<Typing<'a, 'p>>);
-
-#[derive(Clone, Copy)]
-struct Revision(usize);
-
-impl Lattice for Revision {
-    fn join(&mut self, other: &Self) -> bool {
-        let is_behind = self.0 < other.0;
-        self.0 = self.0.max(other.0);
-        is_behind
-    }
-}
-
-impl Analysis for Inference<'_, '_> {
-    type State = Revision;
-
-    fn boundary(&self, _: &Cfg, _: Boundary) -> Revision {
-        self.0.borrow().revision
-    }
-
-    fn transfer(&self, cfg: &Cfg, inst: Value, _: &mut Revision) -> Flow {
-        if cfg[inst].kind == ir::Kind::Reference {
-            let mut typing = self.0.borrow_mut();
-            let reference = typing.derive(inst);
-            typing.set(inst, reference);
-        }
-        Flow::Continues
-    }
-
-    fn edge(&self, cfg: &Cfg, edge: &Edge, state: &mut Revision) -> Flow {
-        let mut typing = self.0.borrow_mut();
-        for (phi, source) in cfg.phi_moves(edge) {
-            let joined = typing[phi].join(&typing[source], phi);
-            typing.set(phi, joined);
-        }
-        *state = typing.revision;
-        Flow::Continues
     }
 }

@@ -2,11 +2,14 @@
 //! a method's signature say what it does with an argument.
 
 use super::call::{Call, Effect, Parameter};
-use super::{Kind, Origin, Owner, Reference, Shape, Type, Typing, Viewpoint, arguments_as};
-use crate::analyses::ownership::immutable::is_ownerless;
-use crate::analyses::ownership::modifier::{Position, Scope};
+use super::inference::Typing;
+use super::reference::{Kind, Origin, Reference};
+use super::universe::{Owner, Shape, Type};
+use super::viewpoint::{Viewpoint, arguments_as};
+use crate::analyses::ownership::modifier::{Position, Scope, is_ownerless};
 use crate::contracts::MethodDeclaration;
 use crate::ir::{self, Value};
+use crate::link::{Role, Roles};
 use crate::program::Method;
 use crate::stubs::{Annotated, AnnotatedType, TypeKind};
 
@@ -15,6 +18,7 @@ impl<'p> Typing<'_, 'p> {
         &self,
         call: Value,
         callee: Method<'p>,
+        roles: &Roles,
         receiver: Option<&Reference>,
         arguments: &[Value],
     ) -> Call {
@@ -30,19 +34,24 @@ impl<'p> Typing<'_, 'p> {
             }
         }
         let declaration = self.contracts.declaration(callee);
+        // It only moves a cursor of the caller's own along what it reads.
+        let only_advances = receiver.is_some_and(|it| it.origin == Origin::View)
+            && (roles.has(Role::Cursor)
+                || self.links.graph.inherits_role(callee.class, Role::Cursor));
         let is_pure = self.is_pure(callee)
-            || is_ownerless(self.contracts.program(), callee.class.name())
-            || receiver.is_some_and(|it| only_advances(callee, it));
+            || is_ownerless(self.contracts, callee.class.name())
+            || roles.has(Role::CopiesOut)
+            || only_advances;
         let host = receiver
             .cloned()
             .unwrap_or_else(|| self.source(declaration, arguments));
         let scope = Scope::of_method(self.contracts, callee);
-        let mut viewpoint = Viewpoint::new(scope, &host);
-        for variable in &declaration.type_parameters {
-            let argument =
-                self.inferred(&variable.name, declaration, arguments, receiver.is_none());
-            viewpoint.bind(&variable.name, argument.unwrap_or_default());
-        }
+        let inferred = |variable: &str| {
+            (self.inferred(variable, declaration, arguments, receiver.is_none()))
+                .unwrap_or_default()
+        };
+        let viewpoint =
+            Viewpoint::new(scope, &host).with_variables(&declaration.type_parameters, inferred);
         let parameter = |(declared, &argument): (&Annotated, &Value)| {
             if matches!(
                 scope.modifier(declared.all(), Position::Parameter),
@@ -52,11 +61,11 @@ impl<'p> Typing<'_, 'p> {
             }
             match usage(callee, is_pure, declaration, &declared.ty) {
                 Usage::Keeps => viewpoint.member(declared, Position::Parameter).into(),
-                Usage::Shares => Type::of(host.kind.peers()).into(),
+                Usage::Shares => Type::from(host.kind.peers()).into(),
                 Usage::Borrows => viewpoint.member_as(&declared.ty, Owner::Borrowed).into(),
-                Usage::Reads => Type::of(Owner::Any).into(),
+                Usage::Reads => Type::from(Owner::Any).into(),
                 Usage::Copies => Parameter {
-                    ty: Type::of(Owner::Any),
+                    ty: Type::from(Owner::Any),
                     elements: self.copied(&viewpoint, &declared.ty, argument),
                 },
             }
@@ -68,15 +77,15 @@ impl<'p> Typing<'_, 'p> {
             .map(parameter)
             .collect();
         let result = viewpoint.member(&declaration.result, Position::Result);
-        let mut result = match result.owner {
-            Owner::Free => copy(result, &host, call),
+        let mut result = match result.owner() {
+            Owner::Free => copy(result.form, &host, call),
             _ if host.kind == Kind::Ownerless => Reference::default(),
             _ => Reference::read(result, &host, call),
         };
         if is_pure && result.origin == Origin::Existing && !is_variable(&declaration.result.ty) {
             result.origin = Origin::View;
         }
-        let is_borrowed = |it: &Parameter| it.ty.owner == Owner::Borrowed;
+        let is_borrowed = |it: &Parameter| it.ty.owner() == Owner::Borrowed;
         let effect = if is_pure || callee.is_constructor() {
             Effect::Pure
         } else if receiver.is_none()
@@ -141,10 +150,7 @@ impl<'p> Typing<'_, 'p> {
             if given.kind == Kind::Ownerless || is_callback(&parameter.ty) {
                 None
             } else if is_it(&parameter.ty) {
-                is_static.then(|| Type {
-                    shape: given.shape.clone(),
-                    ..Type::of(Owner::Host)
-                })
+                is_static.then(|| given.shape.clone().owned_by(Owner::Host))
             } else {
                 let index = parameter.ty.parts().iter().position(is_it)?;
                 Some(self.part_as(given, &parameter.ty, index))
@@ -158,10 +164,11 @@ impl<'p> Typing<'_, 'p> {
             TypeKind::Class { name, .. } => self.contracts.program().find_class(name),
             _ => None,
         };
-        match class {
-            Some(class) => arguments_as(self.contracts, &given.shape, class).part(index),
-            None => given.shape.part(index),
-        }
+        let Some(class) = class else {
+            return given.shape.part(index);
+        };
+        let mut arguments = arguments_as(self.contracts, &given.shape, class).into_iter();
+        arguments.nth(index).unwrap_or_else(Type::open)
     }
 
     /// The elements of `argument`, a map's being its values, and the place that they are copied to.
@@ -220,11 +227,12 @@ fn usage(
         }
     } else if callee.is_static() {
         let has_result = mentions_variable(&declaration.result.ty);
-        match is_pure {
-            true if has_result && mentions_variable(ty) => Usage::Shares,
-            true => Usage::Reads,
-            false if is_variable(ty) => Usage::Reads,
-            false => Usage::Borrows,
+        if is_pure && has_result && mentions_variable(ty) {
+            Usage::Shares
+        } else if is_pure || is_variable(ty) {
+            Usage::Reads
+        } else {
+            Usage::Borrows
         }
     } else if is_pure && !callee.is_constructor() {
         Usage::Reads
@@ -237,44 +245,24 @@ fn usage(
     }
 }
 
-/// Whether the call only moves a cursor of the caller's own along what it reads.
-fn only_advances(callee: Method, receiver: &Reference) -> bool {
-    let is_step = matches!(callee.name(), "next" | "previous" | "nextElement");
-    let is_stream = callee.class.package() == "java/util/stream";
-    callee.name() == "toArray" || (receiver.origin == Origin::View && (is_step || is_stream))
-}
-
 /// A shallow copy is fresh, unless its elements keep it with the original.
-fn copy(ty: Type, original: &Reference, call: Value) -> Reference {
-    let shares_elements = ty.shape.parts.iter().any(|part| part.owner == Owner::Host);
-    let mut copy = match shares_elements {
-        true => Reference::read(
-            Type {
-                owner: Owner::Host,
-                ..ty
-            },
-            original,
-            call,
-        ),
-        false => Reference::new(Kind::Fresh, ty.shape, call),
+fn copy(shape: Shape, original: &Reference, call: Value) -> Reference {
+    let shares_elements = (shape.known_parts().iter()).any(|it| it.owner() == Owner::Host);
+    let mut copy = if shares_elements {
+        Reference::read(shape.owned_by(Owner::Host), original, call)
+    } else {
+        Reference::new(Kind::Fresh, shape, call)
     };
-    copy.origin = Origin::New(call);
+    copy.origin = Origin::New(Some(call));
     copy
 }
 
 fn clone_of_array(array: &Reference, descriptor: &str, typing: &Typing, call: Value) -> Reference {
-    let shape = match array.shape.parts.is_empty() {
-        true => Shape::new(None, [typing.element_of(&descriptor[1..])]),
-        false => array.shape.clone(),
+    let shape = match array.shape.known_parts() {
+        [] => Shape::array_of(typing.element_of(&descriptor[1..])),
+        _ => array.shape.clone(),
     };
-    copy(
-        Type {
-            shape,
-            ..Type::default()
-        },
-        array,
-        call,
-    )
+    copy(shape, array, call)
 }
 
 fn variable_of(ty: &AnnotatedType) -> Option<&str> {

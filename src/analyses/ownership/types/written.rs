@@ -1,11 +1,11 @@
 //! The modifiers inside a method's code: on locals, casts and `new`.
 
-use super::{Owner, Shape, Type, Variance};
+use super::universe::{Owner, Shape, Type, Variance};
 use crate::analyses::ownership::modifier::{
     Misplaced, Modifier, Position, Scope, is_ownership_annotation,
 };
-use crate::classfile::bytecode::{self, Instruction, opcode};
-use crate::contracts::{PathStep, Target, TypeAnnotation};
+use crate::contracts::{Contracts, PathStep, Target, TypeAnnotation};
+use crate::link::code;
 use crate::program::Method;
 
 /// As much of a type as its annotations reveal.
@@ -21,48 +21,53 @@ impl Written {
     }
 
     /// `shape` with the written parts in place of its own.
-    pub fn apply(&self, shape: &Shape) -> Shape {
-        let ty = Type {
-            shape: shape.clone(),
-            ..Type::default()
-        };
-        self.parts
-            .iter()
-            .fold(ty, |ty, (path, owner)| with_owner(ty, path, *owner))
-            .shape
+    pub fn apply<'p>(&self, contracts: &'p Contracts<'p>, shape: &Shape) -> Shape {
+        let mut ty = shape.clone().owned_by(Owner::None);
+        for (path, owner) in &self.parts {
+            set_owner(contracts, &mut ty, path, *owner);
+        }
+        ty.form
     }
 }
 
-fn with_owner(ty: Type, path: &[PathStep], owner: Owner) -> Type {
+fn set_owner<'p>(contracts: &'p Contracts<'p>, ty: &mut Type, path: &[PathStep], owner: Owner) {
     let Some((step, rest)) = path.split_first() else {
-        let variance = if ty.variance == Variance::Open {
-            Variance::Exact
-        } else {
-            ty.variance
-        };
-        return Type {
-            owner,
-            variance,
-            ..ty
-        };
-    };
-    let index = match *step {
-        PathStep::Inner => return with_owner(ty, rest, owner),
-        PathStep::WildcardBound => {
-            return Type {
-                variance: Variance::Extends,
-                ..with_owner(ty, rest, owner)
-            };
+        ty.qualifier.owner = owner;
+        if ty.is_open() {
+            ty.qualifier.variance = Variance::Exact;
         }
-        PathStep::Component => 0,
-        PathStep::Argument(index) => usize::from(index),
+        return;
     };
-    let count = ty.shape.parts.len().max(index + 1);
-    let mut parts: Vec<Type> = (0..count).map(|index| ty.shape.part(index)).collect();
-    parts[index] = with_owner(ty.shape.part(index), rest, owner);
-    Type {
-        shape: Shape::new(ty.shape.class, parts),
-        ..ty
+    match *step {
+        PathStep::Inner => set_owner(contracts, ty, rest, owner),
+        PathStep::WildcardBound => {
+            set_owner(contracts, ty, rest, owner);
+            ty.qualifier.variance = Variance::Extends;
+        }
+        PathStep::Component => {
+            let mut element = ty.form.part(0);
+            set_owner(contracts, &mut element, rest, owner);
+            ty.form = Shape::array_of(element);
+        }
+        PathStep::Argument(position) => {
+            // Where the class is not known, its arguments go by their positions alone.
+            let program = contracts.program();
+            let class = ty.form.class_id().and_then(|id| program.get(id));
+            let Some(class) = class.or_else(|| program.find_class("java/lang/Object")) else {
+                return;
+            };
+            let own = contracts.class_declaration(class).type_parameters.len();
+            let enclosing = contracts
+                .variables
+                .in_scope(class)
+                .len()
+                .saturating_sub(own);
+            let index = enclosing + usize::from(position);
+            let mut parts =
+                Vec::from_iter((0..ty.parts().len().max(index + 1)).map(|it| ty.form.part(it)));
+            set_owner(contracts, &mut parts[index], rest, owner);
+            ty.form = Shape::Class(class.id, parts.into_iter().collect());
+        }
     }
 }
 
@@ -75,7 +80,6 @@ pub struct Annotations {
 
 impl Annotations {
     pub fn of<'p>(scope: Scope<'p>, method: Method<'p>) -> Self {
-        let code = method.code().map_or(&[][..], |code| code.bytes);
         let mut all = scope.contracts.code_annotations(method);
         all.retain(|it| is_ownership_annotation(&it.annotation));
         let mut annotations = Self::default();
@@ -83,7 +87,8 @@ impl Annotations {
             let own: Vec<_> = all.extract_if(.., |it| it.target == target).collect();
             let (target, position, offset) = match target {
                 Target::New(start) => {
-                    let offset = allocation_from(code, start);
+                    // javac records an array creation where its expression starts.
+                    let offset = code::allocation_from(method, start).unwrap_or(start);
                     (Target::New(offset), Position::New, offset)
                 }
                 Target::Cast(offset) => (target, Position::Cast, offset),
@@ -121,16 +126,7 @@ impl Annotations {
 
     /// On the local that the store at `offset` assigns.
     pub fn on_local(&self, method: Method, slot: u16, offset: u16) -> Option<&Written> {
-        let covers = |&[start, length, own]: &[u16; 3]| {
-            let store = method
-                .code()
-                .and_then(|code| Instruction::at(code.bytes, offset.into()));
-            let range = usize::from(start)..usize::from(start) + usize::from(length.max(1));
-            own == slot
-                && (range.contains(&offset.into())
-                    || store.is_some_and(|it| it.end() == range.start))
-        };
-        self.find(|target| matches!(target, Target::Local(ranges) if ranges.iter().any(covers)))
+        self.find(|target| target.is_local_stored_at(method, slot, offset))
     }
 
     fn find(&self, test: impl Fn(&Target) -> bool) -> Option<&Written> {
@@ -161,17 +157,4 @@ fn read(scope: Scope, all: &[TypeAnnotation], position: Position) -> Result<Writ
         parts.push((part.path.clone(), owner));
     }
     Ok(Written { modifier, parts })
-}
-
-/// javac records an array creation where its expression starts, before the lengths.
-fn allocation_from(code: &[u8], start: u16) -> u16 {
-    let mut later = bytecode::instructions_from(code, start.into());
-    let allocation = later.find(|it| match it.opcode() {
-        opcode::NEW => it.offset == start,
-        other => matches!(
-            other,
-            opcode::NEWARRAY | opcode::ANEWARRAY | opcode::MULTIANEWARRAY
-        ),
-    });
-    allocation.map_or(start, |it| it.offset)
 }
