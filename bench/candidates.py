@@ -6,6 +6,7 @@ import os
 import re
 import subprocess
 import zipfile
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -20,6 +21,7 @@ from workloads import ROOT, WORK, built
 TABLE = ROOT / "src" / "analyses" / "nullness" / "rank" / "signals.rs"
 ROW = re.compile(r'^    (\w+) (-?\d+) "(.*)",$', re.MULTILINE)
 KEPT = ("rule", "severity", "class", "method", "descriptor", "fingerprint", "source_file", "line")
+MOST_NEW_TESTS = 3
 Rows = frozenset[str]
 
 
@@ -28,6 +30,8 @@ class Example:
     rows: Rows
     is_positive: bool
     project: str
+    # Whether it is one of the shipped faults, and not only a use that gained a test.
+    is_shipped: bool
 
 
 def table() -> dict[str, int]:
@@ -111,6 +115,7 @@ def version_order(release: Release) -> list[int]:
 
 def gained_tests(old: Release, new: Release, gone: list[Finding]) -> Iterator[Finding]:
     """Those of the findings whose method is still there, and has more null tests."""
+    lost = Counter((it["class"], it["method"]) for it in gone)
     with (
         zipfile.ZipFile(shipped.file_of(old.jar)) as before,
         zipfile.ZipFile(shipped.file_of(new.jar)) as after,
@@ -124,7 +129,8 @@ def gained_tests(old: Release, new: Release, gone: list[Finding]) -> Iterator[Fi
             if entry not in counts:
                 counts[entry] = [null_tests.in_class(jar.read(entry)) for jar in (before, after)]
             was, now = (it.get((finding["method"], finding["descriptor"]), 0) for it in counts[entry])
-            if now > was:
+            # A method that has changed in many places tells nothing about one use.
+            if 0 < now - was <= MOST_NEW_TESTS and lost[finding["class"], finding["method"]] <= now - was:
                 yield finding
 
 
@@ -138,14 +144,16 @@ def examples(bugs: Sequence[Bug], reports: dict[Release, Report]) -> list[Exampl
         ordered = sorted(shipped.releases(own), key=version_order)
         pairs |= {(a, b) for a, b in pairwise(ordered) if a.classpath == b.classpath}
         mended: dict[str, Finding] = {}
+        faults: set[str] = set()
         for old, new in sorted(pairs, key=repr):
             left = {it["fingerprint"] for it in reports[new].findings}
             gone = [it for it in reports[old].findings if it["fingerprint"] not in left]
             at_fault = [it for it in gone if any(b.is_at_fault(it) for b in own if b.faulty == old)]
             mended |= {it["fingerprint"]: it for it in (*gained_tests(old, new, gone), *at_fault)}
+            faults |= {it["fingerprint"] for it in at_fault}
         seen = {it["fingerprint"]: it for each in ordered for it in reports[each].findings}
         labelled += [
-            Example(frozenset(it["rows"]), key in mended, project)
+            Example(frozenset(it["rows"]), key in mended, project, key in faults)
             for key, it in (seen | mended).items()
             if it["rows"]
         ]

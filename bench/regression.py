@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-ROUNDS = 40
+ROUNDS = 12
 LARGEST_STEP = 6.0
 
 
