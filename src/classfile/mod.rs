@@ -1,10 +1,14 @@
 //! A lazy class-file reader: one pass records where things are, and the rest is decoded on request.
 
 pub mod access;
+mod attribute_table;
 mod attributes;
 pub mod bytecode;
 mod code;
+mod constants;
 pub mod descriptor;
+mod error;
+mod language;
 mod nesting;
 #[cfg(test)]
 mod oracles;
@@ -15,42 +19,19 @@ mod reader;
 pub use attributes::Attributes;
 pub use code::{Code, Handler, LocalVariable};
 
-pub use origin::Language;
-pub use pool::{Constant, MemberRef, MethodHandle, tag};
+pub use constants::{Constant, MemberRef, MethodHandle};
+pub use error::ClassError;
+pub use language::Language;
+pub use pool::tag;
 pub use reader::Reader;
 
-use attributes::{Present, Table};
+use attribute_table::{Present, Table};
 use descriptor::Kind;
 use pool::Pool;
-use std::fmt;
 use std::sync::OnceLock;
 
 const MAGIC: u32 = 0xCAFE_BABE;
 const OLDEST_VERSION: u16 = 45;
-
-/// Why bytes are not a class file.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum ClassError {
-    NotAClass,
-    TooLarge,
-    Version(u16),
-    Truncated(&'static str),
-    UnknownConstant(u8),
-    BadReference(&'static str),
-}
-
-impl fmt::Display for ClassError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::NotAClass => write!(f, "not a class file (it does not start with 0xCAFEBABE)"),
-            Self::TooLarge => write!(f, "too large for a class file"),
-            Self::Version(major) => write!(f, "class version {major} is older than any JVM's"),
-            Self::Truncated(part) => write!(f, "truncated in {part}"),
-            Self::UnknownConstant(tag) => write!(f, "unknown tag {tag} in the constant pool"),
-            Self::BadReference(part) => write!(f, "bad constant pool index in {part}"),
-        }
-    }
-}
 
 /// Where a field or method lies in its class file.
 #[derive(Debug, Clone, Copy)]
@@ -88,7 +69,7 @@ pub struct ClassFile {
     attributes: Table,
     /// The pool index of the name, and the length of its package.
     name: (u16, u16),
-    origin: OnceLock<origin::Origin>,
+    origin: OnceLock<language::Origin>,
 }
 
 impl ClassFile {

@@ -5,6 +5,7 @@
 
 mod branches;
 mod display;
+mod error;
 mod idioms;
 mod lift;
 mod names;
@@ -15,8 +16,9 @@ mod tests;
 pub mod verify;
 
 pub use crate::classfile::descriptor::Kind;
+pub use error::{LiftError, contain_panic};
 pub use idioms::boxing::Boxing;
-pub use lift::{LiftError, contain_panic, lift, lift_with_copies, lift_with_reads};
+pub use lift::{lift, lift_with_copies, lift_with_reads};
 pub use names::{Written, written_method};
 pub use op::{Arithmetic, ArrayType, Comparison, Dispatch, Element, Op, Tags, Throws};
 

@@ -31,13 +31,22 @@ pub struct FieldId {
     pub index: u16,
 }
 
+pub(super) struct Ancestry {
+    /// The class itself, its superclasses from the nearest, then its interfaces breadth first.
+    pub types: Box<[ClassId]>,
+    /// How many of `types` are the class and its superclasses.
+    pub chain_length: usize,
+    pub chain_is_complete: bool,
+    pub is_complete: bool,
+}
+
 pub struct Class {
     file: ClassFile,
     pub id: ClassId,
     pub role: Role,
     /// An index into `Sources::artifacts`; `None` in the built-in JDK model.
     pub artifact: Option<usize>,
-    pub(super) ancestry: OnceLock<super::hierarchy::Ancestry>,
+    pub(super) ancestry: OnceLock<Ancestry>,
     /// What each pool entry resolved to.
     pub(super) links: OnceLock<Box<[AtomicU64]>>,
     method_keys: OnceLock<Box<[u32]>>,

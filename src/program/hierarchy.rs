@@ -1,18 +1,10 @@
 //! Supertypes and subtypes. A missing class makes an answer unknown, never wrong.
 
-use super::{Class, ClassId, Program};
+use super::class::Ancestry;
+use super::{Class, Program};
 
 /// Far above real code; past it, the rest of a hierarchy is unknown.
 const MOST_ANCESTORS: usize = 512;
-
-pub(super) struct Ancestry {
-    /// The class itself, its superclasses from the nearest, then its interfaces breadth first.
-    types: Box<[ClassId]>,
-    /// How many of `types` are the class and its superclasses.
-    chain_length: usize,
-    chain_is_complete: bool,
-    is_complete: bool,
-}
 
 impl Program {
     fn ancestry<'p>(&self, class: &'p Class) -> &'p Ancestry {

@@ -7,9 +7,8 @@ mod set;
 mod spotbugs;
 
 use std::fmt;
-use std::str::FromStr;
 
-use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use serde::{Deserialize, Serialize, Serializer};
 
 pub use manual::manual;
 pub use score::{Confidence, Score};
@@ -124,27 +123,8 @@ impl fmt::Display for Rule {
     }
 }
 
-impl FromStr for Rule {
-    type Err = String;
-
-    fn from_str(name: &str) -> Result<Rule, String> {
-        let mut rules = Rule::ALL.iter().copied();
-        rules
-            .find(|rule| rule.name() == name)
-            .ok_or_else(|| select::unknown_rule(name, Rule::ALL.iter().map(|rule| rule.name())))
-    }
-}
-
 impl Serialize for Rule {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         serializer.serialize_str(self.name())
-    }
-}
-
-impl<'de> Deserialize<'de> for Rule {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Rule, D::Error> {
-        String::deserialize(deserializer)?
-            .parse()
-            .map_err(serde::de::Error::custom)
     }
 }

@@ -81,7 +81,26 @@ impl TryFrom<String> for Selector {
     }
 }
 
-pub(super) fn unknown_rule<'a>(word: &str, known: impl Iterator<Item = &'a str>) -> String {
+impl FromStr for Rule {
+    type Err = String;
+
+    fn from_str(name: &str) -> Result<Rule, String> {
+        let mut rules = Rule::ALL.iter().copied();
+        rules
+            .find(|rule| rule.name() == name)
+            .ok_or_else(|| unknown_rule(name, Rule::ALL.iter().map(|rule| rule.name())))
+    }
+}
+
+impl<'de> Deserialize<'de> for Rule {
+    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Rule, D::Error> {
+        String::deserialize(deserializer)?
+            .parse()
+            .map_err(serde::de::Error::custom)
+    }
+}
+
+fn unknown_rule<'a>(word: &str, known: impl Iterator<Item = &'a str>) -> String {
     let hint = match Rule::for_spotbugs_pattern(word) {
         Some(rule) => format!("; did you mean `{rule}`?"),
         None => did_you_mean(word, known),

@@ -16,3 +16,17 @@ pub fn corpus() -> Vec<PathBuf> {
     let paths = String::from_utf8(output.stdout).unwrap();
     paths.lines().map(PathBuf::from).collect()
 }
+
+/// Compiles one class into a folder of its own.
+pub fn compile(class: &str, source: &str) -> tempfile::TempDir {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join(format!("{class}.java"));
+    std::fs::write(&file, source).unwrap();
+    let output = Command::new(Jdk::V17.home().join("bin/javac"))
+        .arg("-g")
+        .arg(file)
+        .output()
+        .unwrap();
+    assert!(output.status.success(), "{output:?}");
+    folder
+}

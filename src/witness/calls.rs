@@ -1,9 +1,9 @@
 //! A call that the search does not enter: its contract and its summary stand in for it.
 
-use super::decisions::Origin;
+use super::assumptions::Origin;
+use super::facts::method_digest;
 use super::facts::{Key, Shape, Term};
 use super::path::{Happening, Path};
-use super::values::method_digest;
 use crate::analyses::nullness::infer::transfer::{
     self, CallState, Certainty, Feasible, Source, Written,
 };

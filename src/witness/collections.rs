@@ -1,6 +1,6 @@
 //! Sizes, keys and iteration of the JDK's collections along a path.
 
-use super::decisions::Origin;
+use super::assumptions::Origin;
 use super::facts::{Key, Shape, Term};
 use super::path::{Happening, Path};
 use crate::analyses::nullness::infer::transfer::{Feasible, Source};

@@ -1,6 +1,6 @@
 //! Where a path can go more than one way: branches, switches and exceptions.
 
-use super::decisions::{Fork, Origin};
+use super::assumptions::{Fork, Origin};
 use super::facts::{Facts, Key, Shape, Term, UNBOUNDED};
 use super::path::Path;
 use super::{Ending, Goal, Move, Search};

@@ -1,10 +1,9 @@
 //! Going into a callee, where its summary says that the details matter, and coming back.
 
-use super::calls::Arguments;
-use super::decisions::Origin;
+use super::assumptions::Origin;
 use super::facts::{Key, Shape, Term};
 use super::path::{Happening, Path};
-use super::{Goal, Move, Search};
+use super::{CallEntry, Goal, Move, Search};
 use crate::analyses::nullness::infer::transfer::{Feasible, Infeasible, Source};
 use crate::analyses::nullness::infer::view::{Call, View};
 use crate::analyses::nullness::infer::{FieldFact, Node, Returns, Traits};
@@ -23,13 +22,6 @@ const LARGEST_PREDICATE: usize = 48;
 /// The most that is entered to see how a new object is filled.
 const LARGEST_BUILDER: usize = 200;
 
-pub(super) struct Entry<'p> {
-    call: Value,
-    callee: Method<'p>,
-    /// Parameters beyond these are unknown.
-    arguments: Arguments,
-}
-
 impl<'p, G: Goal<'p>> Search<'_, '_, 'p, G> {
     /// The callee to go into, if any. Other implementations that can run are postponed.
     pub(super) fn plan_entry(
@@ -37,7 +29,7 @@ impl<'p, G: Goal<'p>> Search<'_, '_, 'p, G> {
         view: &View<'_, 'p>,
         inst: Value,
         call: &Call<'_, 'p>,
-    ) -> Feasible<Option<Entry<'p>>> {
+    ) -> Feasible<Option<CallEntry<'p>>> {
         let is_proof = self.path.knowledge.settings.strict && !call.is_exact;
         if !G::ENTERS_CALLS
             || self.path.depth() >= DEEPEST_CALL
@@ -59,7 +51,7 @@ impl<'p, G: Goal<'p>> Search<'_, '_, 'p, G> {
                 self.can_enter(callee)
                     && self.is_worth_entering(view, inst, call, callee, is_result_wanted)
             });
-            return Ok(callee.map(|callee| Entry {
+            return Ok(callee.map(|callee| CallEntry {
                 call: inst,
                 callee,
                 arguments,
@@ -80,7 +72,7 @@ impl<'p, G: Goal<'p>> Search<'_, '_, 'p, G> {
         // Unless the type is sealed, all implementations agree, and one can speak for them.
         let mut chosen = None;
         for &callee in possible.iter().take(if is_sealed { usize::MAX } else { 1 }) {
-            let entry = Entry {
+            let entry = CallEntry {
                 call: inst,
                 callee,
                 arguments: arguments.clone(),
@@ -194,7 +186,7 @@ impl<'p, G: Goal<'p>> Search<'_, '_, 'p, G> {
         view: &View<'_, 'p>,
         inst: Value,
         arguments: &[Term],
-    ) -> Option<Entry<'p>> {
+    ) -> Option<CallEntry<'p>> {
         let Op::Invoke(dispatch, _) = view.cfg[inst].op else {
             return None;
         };
@@ -224,7 +216,7 @@ impl<'p, G: Goal<'p>> Search<'_, '_, 'p, G> {
             .map(|&operand| self.path.term_in(frame, operand));
         // Boxing between the interface and the body would confuse numbers with references.
         let is_alike = callee.result_kind() == view.cfg[inst].kind;
-        is_alike.then(|| Entry {
+        is_alike.then(|| CallEntry {
             call: inst,
             callee,
             arguments: captured.chain(arguments[1..].iter().copied()).collect(),
@@ -254,7 +246,7 @@ impl<'p, G: Goal<'p>> Search<'_, '_, 'p, G> {
             .sole_body(call)
             .filter(|&callee| is_at_risk && self.can_enter(callee))
         {
-            self.postpone(Move::Enter(Entry {
+            self.postpone(Move::Enter(CallEntry {
                 call: inst,
                 callee,
                 arguments,
@@ -262,7 +254,7 @@ impl<'p, G: Goal<'p>> Search<'_, '_, 'p, G> {
         }
     }
 
-    pub(super) fn enter(&mut self, entry: Entry<'p>) -> Feasible<Move<'p>> {
+    pub(super) fn enter(&mut self, entry: CallEntry<'p>) -> Feasible<Move<'p>> {
         let body = (self.path.knowledge.graph.body(entry.callee)).map_err(|_| Infeasible)?;
         self.spend(body.cfg.value_count() / 8)?;
         // The key is of the block's start, so it lacks the nulls that the block has come by since.
@@ -271,7 +263,7 @@ impl<'p, G: Goal<'p>> Search<'_, '_, 'p, G> {
         let new_nulls = (cfg.block_insts(block).take_while(|&it| it < entry.call))
             .filter(|&it| cfg[it].kind == Kind::Reference && path.facts.is_suspect(path.term(it)));
         let site = (entry.call, entry.callee.id(), new_nulls.count());
-        let context = self.state_key(block) ^ u64::from(super::values::digest(site));
+        let context = self.state_key(block) ^ u64::from(super::facts::digest(site));
         self.path.push_frame(Arc::clone(&body), entry.call, context);
         for parameter in body.cfg.parameters() {
             let kind = body.cfg[parameter].kind;

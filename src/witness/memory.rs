@@ -3,10 +3,10 @@
 //! Outside strict mode, what might have been overwritten is forgotten only if it is a null, or if
 //! a summary names the field. Keeping a stale fact can only hide a path, never invent one.
 
-use super::decisions::Origin;
+use super::assumptions::Origin;
 use super::facts::{Facts, Key, Shape, Symbol, Term};
+use super::facts::{digest, method_digest};
 use super::path::{Happening, Path};
-use super::values::{digest, method_digest};
 use crate::analyses::nullness::infer::transfer::Source;
 use crate::analyses::nullness::infer::view::{Call, View};
 use crate::analyses::nullness::infer::{FieldFact, Node, Place, Traits};
@@ -305,11 +305,16 @@ impl<'p> Path<'_, 'p> {
                 };
                 match (is_null_like(facts, known), facts.symbol(known).is_reference) {
                     (true, _) => is_reachable() || ((is_written || is_strict) && !is_settled()),
-                    (false, true) => is_strict && !is_settled(),
                     // A constant would decide later branches with no trace of doubt.
-                    (false, false) if known.is_constant() => {
-                        (is_strict || is_written || is_reachable()) && !is_settled()
+                    (false, _)
+                        if known.is_constant()
+                            || matches!(facts.symbol(known).shape, Shape::Singleton(_)) =>
+                    {
+                        let is_handed = effects.contains(Traits::RUNS_UNKNOWN_CODE)
+                            && arguments.contains(&object);
+                        (is_strict || is_written || is_handed || is_reachable()) && !is_settled()
                     }
+                    (false, true) => is_strict && !is_settled(),
                     (false, false) => (is_strict || writes.names(field)) && !is_settled(),
                 }
             }

@@ -4,6 +4,7 @@
 //! It is a depth-first symbolic execution. Paths that reach a block in much the same state are
 //! followed only a few times, and one search has a budget of steps.
 
+mod assumptions;
 mod calls;
 mod collections;
 mod decisions;
@@ -13,11 +14,13 @@ mod forks;
 mod inlining;
 mod memory;
 mod path;
+#[cfg(test)]
+mod tests;
 mod trace;
 mod values;
 
 pub use crate::analyses::nullness::infer::transfer::{Feasible, Infeasible};
-pub use decisions::{Decision, DecisionKind, Origin};
+pub use assumptions::{Decision, DecisionKind, Origin};
 pub use facts::Term;
 pub use path::Path;
 pub use trace::{Evidence, TraceStep, display_name};
@@ -27,10 +30,12 @@ use crate::analyses::nullness::infer::view::Call;
 use crate::analyses::nullness::infer::view::{Demand, View};
 use crate::ir::{BlockId, Edge, Op, Value};
 use crate::link::Body;
+use crate::program::Method;
 use crate::summaries::constraints::Constraint;
-use decisions::Fork;
+use assumptions::Fork;
 use foldhash::HashMap;
 use path::Bookmark;
+use smallvec::SmallVec;
 use std::hash::Hash;
 use std::sync::Arc;
 
@@ -153,7 +158,15 @@ enum Move<'p> {
     /// Run a block of the current frame from this many instructions in.
     Run(BlockId, usize),
     Take(Edge, Fork),
-    Enter(inlining::Entry<'p>),
+    Enter(CallEntry<'p>),
+}
+
+/// A callee to go into.
+struct CallEntry<'p> {
+    call: Value,
+    callee: Method<'p>,
+    /// Parameters beyond these are unknown.
+    arguments: SmallVec<[Term; 6]>,
 }
 
 struct Choice<'p, M> {

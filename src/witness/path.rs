@@ -1,6 +1,6 @@
 //! One path in progress: its frames, registers, decisions and the events along it.
 
-use super::decisions::{Decision, Origin};
+use super::assumptions::{Decision, Origin};
 use super::facts::{Checkpoint, Facts, Shape, Term, UNBOUNDED};
 use crate::analyses::nullness::infer::Knowledge;
 use crate::analyses::nullness::infer::transfer::{Feasible, Source};

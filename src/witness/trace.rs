@@ -1,6 +1,6 @@
 //! A path in words, and what it took for a null to get where it is.
 
-use super::decisions::{Decision, DecisionKind, LATE_CAUSES};
+use super::assumptions::{Decision, DecisionKind, LATE_CAUSES};
 use super::facts::{Key, Term};
 use super::path::{Event, Happening, Path};
 use crate::analyses::nullness::infer::transfer::Source;

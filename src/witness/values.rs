@@ -1,24 +1,14 @@
 //! The symbolic meaning of the instructions that neither call nor jump.
 
-use super::decisions::Origin;
-use super::facts::{Key, Shape, Term};
+use super::assumptions::Origin;
+use super::facts::{Key, Shape, Term, digest};
 use super::path::Path;
 use crate::analyses::nullness::infer::transfer::{Feasible, Source};
 use crate::analyses::nullness::infer::view::View;
 use crate::classfile::{Constant, access};
 use crate::contracts::Nullness;
 use crate::ir::{Arithmetic, Boxing, Cfg, Kind, Op, Value};
-use std::hash::{BuildHasher, Hash};
 use std::sync::Arc;
-
-pub(super) fn digest(name: impl Hash) -> u32 {
-    foldhash::fast::FixedState::default().hash_one(name) as u32
-}
-
-/// Leaves out the result, which an override may narrow.
-pub(super) fn method_digest(class: &str, name: &str, descriptor: &str) -> u32 {
-    digest((class, name, descriptor.split(')').next()))
-}
 
 impl<'p> Path<'_, 'p> {
     pub(super) fn declare_parameters(&mut self) {

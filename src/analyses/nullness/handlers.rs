@@ -50,6 +50,12 @@ fn catches_unchecked(cfg: &Cfg, edge: &Edge) -> bool {
 
 /// Whether the method can still return, perhaps after the handler has thrown to an outer one.
 fn carries_on(cfg: &Cfg, handler: BlockId) -> bool {
+    let rethrows_earlier = |block: BlockId| {
+        let thrown = cfg
+            .last_inst(block)
+            .map(|throw| cfg.uncast(cfg.operands(throw)[0]));
+        thrown.is_some_and(|it| cfg[it].op == Op::Caught && cfg.block_of(it) < handler)
+    };
     let (mut seen, mut pending) = (BitSet::new(cfg.block_count()), vec![handler]);
     while let Some(block) = pending.pop() {
         if !seen.insert(block.index()) {
@@ -58,6 +64,8 @@ fn carries_on(cfg: &Cfg, handler: BlockId) -> bool {
         let edges = cfg.successors(block).iter();
         match cfg.last_inst(block).map(|last| cfg[last].op) {
             Some(Op::Return(_)) => return true,
+            // A handler inside a `finally` block leaves the earlier exception as it is.
+            Some(Op::Throw) if rethrows_earlier(block) => return true,
             Some(Op::Throw) => pending.extend(
                 edges
                     .filter(|it| catches_unchecked(cfg, it))

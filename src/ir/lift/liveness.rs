@@ -1,8 +1,8 @@
 //! Which locals each bytecode block needs on entry, so that only those get phis.
 
-use super::LiftError;
 use super::skeleton::Skeleton;
 use crate::classfile::bytecode::{self, LocalAccess};
+use crate::ir::LiftError;
 
 /// The most words for one table of bits, and the most word operations to solve it.
 const MOST_WORDS: usize = 4_000_000;

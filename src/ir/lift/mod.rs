@@ -9,13 +9,14 @@ mod phis;
 mod skeleton;
 mod translate;
 
-use super::{Block, BlockId, Cfg, Edge, EdgeKind, Inst, Kind, Op, Tags, Throws, Value, idioms};
+use super::{
+    Block, BlockId, Cfg, Edge, EdgeKind, Inst, Kind, LiftError, Op, Tags, Throws, Value, idioms,
+};
 use crate::classfile::{Code, bytecode};
 use crate::program::Method;
 use liveness::Liveness;
 use skeleton::{Node, Skeleton};
 use std::cell::RefCell;
-use std::fmt;
 
 /// The most instructions, edges and recorded frame slots for one method.
 const MOST_WORK: usize = 40_000_000;
@@ -23,33 +24,6 @@ const MOST_WORK: usize = 40_000_000;
 /// A frame slot with no value: an unassigned local, or the upper half of a `long` or `double`.
 const EMPTY: Value = Value(u32::MAX);
 const NO_ARRIVAL: u32 = u32::MAX;
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum LiftError {
-    /// What is wrong, and at which offset.
-    Malformed(&'static str, u16),
-    TooComplex,
-    /// A fault in jarvet itself.
-    Internal,
-}
-
-/// Lets a fault in the analysis of one method cost that method, and not the run.
-pub fn contain_panic<T>(work: impl FnOnce() -> Result<T, LiftError>) -> Result<T, LiftError> {
-    std::panic::catch_unwind(std::panic::AssertUnwindSafe(work)).unwrap_or(Err(LiftError::Internal))
-}
-
-impl fmt::Display for LiftError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Malformed(cause, offset) => write!(f, "{cause} at offset {offset}"),
-            Self::Internal => write!(f, "an internal error; please report it"),
-            Self::TooComplex => write!(f, "over the limit on work for one method"),
-        }
-    }
-}
-
-impl std::error::Error for LiftError {}
 
 /// Why an attempt stopped. The common case is tried first, and the rare ones start again.
 enum Stop {

@@ -1,8 +1,8 @@
 //! The shape of a method's bytecode: its blocks, with each subroutine copied for each caller.
 
-use super::LiftError;
 use crate::classfile::Handler;
 use crate::classfile::bytecode::{Instruction, LocalAccess, opcode::*};
+use crate::ir::LiftError;
 use foldhash::HashMap;
 use std::ops::Range;
 

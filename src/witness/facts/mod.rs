@@ -5,11 +5,20 @@
 
 mod assume;
 
-use super::decisions::{Causes, Origin};
-use super::values::digest;
+use super::assumptions::{Causes, Origin};
 use crate::analyses::nullness::infer::transfer::{Feasible, Infeasible};
 use crate::ir::{Arithmetic, BlockId};
 use crate::program::{ClassId, FieldId};
+use std::hash::{BuildHasher, Hash};
+
+pub(super) fn digest(name: impl Hash) -> u32 {
+    foldhash::fast::FixedState::default().hash_one(name) as u32
+}
+
+/// Leaves out the result, which an override may narrow.
+pub(super) fn method_digest(class: &str, name: &str, descriptor: &str) -> u32 {
+    digest((class, name, descriptor.split(')').next()))
+}
 
 /// A run-time value: a symbol plus a constant. Equal terms are the same value.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]

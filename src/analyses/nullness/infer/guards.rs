@@ -1,7 +1,7 @@
 //! Facts that hold under a condition, found by solving the method again with that condition given.
 
 use super::flow::{Maybe, NullFlow, Premise};
-use super::summarize::{place_of, returns_of};
+use super::places::{place_of, returns_of};
 use super::{Arguments, FieldFact, Place, Returns, Summary, Traits};
 use crate::contracts::{Clause, Condition, Effect};
 use crate::dataflow;

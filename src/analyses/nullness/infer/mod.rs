@@ -6,9 +6,12 @@ mod guards;
 mod initializers;
 pub mod modelled;
 mod origins;
+mod places;
 mod subject;
 mod summarize;
 mod summary;
+#[cfg(test)]
+pub mod tests;
 pub mod transfer;
 pub mod view;
 

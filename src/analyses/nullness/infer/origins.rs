@@ -46,10 +46,14 @@ impl Subject {
                 is_documented: call.callee.is_documented_nullable(),
             });
         };
-        if call
+        // What one holder contains, such as a map or a `ThreadLocal`, says nothing about another.
+        let gives_content = call
             .callee
             .collection
             .is_some_and(CollectionCall::is_lookup)
+            || (call.callee.is_documented_nullable()
+                && method.descriptor() == "()Ljava/lang/Object;");
+        if gives_content
             && let Some(&collection) = cfg.operands(inst).first()
             && let Some(field) = view
                 .links

@@ -222,7 +222,12 @@ fn add_earlier_calls(
             continue;
         };
         let is_after_source = position > evidence.position;
-        if call.summary.returns == Returns::Never && is_after_source {
+        let is_on_the_way =
+            is_after_source || cfg.block_of(inst) == cfg.block_of(evidence.root_inst);
+        if call.summary.returns == Returns::Never
+            && is_on_the_way
+            && !signals.has(Signal::AlwaysNull)
+        {
             signals.add(Signal::PassesThrowingCall);
         }
         let is_predicate = cfg[inst].kind == Kind::Int;

@@ -1,7 +1,8 @@
 //! What the states at a method's returns say about its result, its parameters and fields.
 
-use super::{Observer, place_of, returns_of};
+use super::Observer;
 use crate::analyses::nullness::infer::flow::{Maybe, State};
+use crate::analyses::nullness::infer::places::{place_of, returns_of};
 use crate::analyses::nullness::infer::view::Demand;
 use crate::analyses::nullness::infer::{FieldFact, Returns, Traits};
 use crate::classfile::access;
