@@ -324,6 +324,7 @@ impl<'p> Search<'_, '_, '_, 'p> {
             Signal::OwnPromise,
             cx.strict || (breaks_declaration && !cx.is_audit),
         );
+        signals.add_if(Signal::NoFailingUse, is_promise);
         signals.add_if(
             Signal::OnlyDeclared,
             is_promise && cx.is_audit && !cx.strict,

@@ -46,9 +46,10 @@ signals! {
     SiblingParameter 25 "another override of the method tests this parameter",
     NullableByContract 45 "the overridden method allows null for this parameter",
 
-    // Promises.
-    OwnPromise 100 "the code's own annotations forbid this",
-    OnlyDeclared -100 "it breaks an annotation, but nothing is seen to fail",
+    // Promises. These are bounds: each adds or takes away what it takes to keep the sum within it.
+    OwnPromise 60 "the code's own annotations forbid this",
+    NoFailingUse 75 "it breaks an annotation, and need not fail",
+    OnlyDeclared 25 "it breaks an annotation, but nothing is seen to fail",
 
     // How the rest of the program treats the value.
     SomeTest 5 "another method tests the value for null",
@@ -145,10 +146,34 @@ impl Signals {
     }
 
     fn rows(self) -> impl Iterator<Item = (i32, &'static str)> {
-        let numbered = ROWS.iter().enumerate();
-        numbered
-            .filter(move |(row, _)| self.0 >> row & 1 != 0)
-            .map(|(_, &row)| row)
+        let bounds = [
+            Signal::OwnPromise,
+            Signal::NoFailingUse,
+            Signal::OnlyDeclared,
+        ];
+        let mut rest = bounds
+            .iter()
+            .fold(self.0, |rest, &it| rest & !(1 << it as u32));
+        let plain = std::iter::from_fn(move || {
+            let row = ROWS.get(rest.trailing_zeros() as usize)?;
+            rest &= rest - 1;
+            Some(*row)
+        });
+        let mut sum: i32 = plain.clone().map(|(points, _)| points).sum();
+        plain.chain(
+            bounds
+                .into_iter()
+                .filter(move |&it| self.has(it))
+                .map(move |bound| {
+                    let (limit, reason) = ROWS[bound as usize];
+                    let bounded = if bound == Signal::OwnPromise {
+                        sum.max(limit)
+                    } else {
+                        sum.min(limit)
+                    };
+                    (bounded - std::mem::replace(&mut sum, bounded), reason)
+                }),
+        )
     }
 
     pub fn points(self) -> i32 {
