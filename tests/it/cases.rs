@@ -34,6 +34,8 @@ suites! {
     null_paths: "null-paths";
     null_contracts: "null-contracts";
     null_doubtful: "null-doubtful";
+    null_evidence: "null-evidence";
+    unseen: "unseen";
     init: "init";
     resources: "resources";
     ownership: "ownership";

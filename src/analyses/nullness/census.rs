@@ -17,8 +17,6 @@ pub type Spot = (MethodId, u16);
 pub struct Tally {
     /// The first test in each method that has one.
     pub tests: Vec<Spot>,
-    /// How many of those methods go on when it is null.
-    pub tolerant: u32,
     /// How many other methods use it.
     pub untested: u32,
     /// A place where null is stored in it or passed for it, perhaps by way of other subjects.
@@ -70,8 +68,7 @@ impl<'a, 'p> Census<'a, 'p> {
                 let tally = self.tallies.entry(subject).or_default();
                 let has_tested = tally.tests.last().is_some_and(|test| test.0 == method);
                 match observation {
-                    Observation::Tested(offset) | Observation::Rejected(offset) if !has_tested => {
-                        tally.tolerant += u32::from(observation == Observation::Tested(offset));
+                    Observation::Tested(offset) if !has_tested => {
                         tally.tests.push((method, offset));
                         tally.untested -= u32::from(tally.last_user == Some(method));
                     }

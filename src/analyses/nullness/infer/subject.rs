@@ -32,8 +32,6 @@ pub struct UntestedUse {
 pub enum Observation {
     /// Compared with null at this offset.
     Tested(u16),
-    /// The same, by a test that throws if it is null.
-    Rejected(u16),
     /// Used untested, with no evidence of null in this method.
     Used(UntestedUse),
     /// Used untested in spite of such evidence, which makes it a candidate of its own.

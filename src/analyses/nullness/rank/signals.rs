@@ -5,7 +5,7 @@
 use std::sync::LazyLock;
 
 /// Where no path shows a null, the rows are evidence of one only from this many points on.
-pub const LEAST_EVIDENCE: i32 = 20;
+pub const LEAST_EVIDENCE: i32 = 37;
 
 /// Set by `bench/fit`, to be shown every candidate, and also the rows that have no points.
 pub static IS_FITTING: LazyLock<bool> =
@@ -24,27 +24,27 @@ macro_rules! signals {
 
 signals! {
     // The source of null. One of these applies.
-    NullConstant 70 "the method itself makes the null",
-    FoundNull 70 "the method tests the value for null, and goes on",
-    DeclaredNullable 45 "the value is declared nullable",
-    DocumentedNull 70 "a library returns null here in ordinary use",
-    AbsentEntry 70 "the lookup is known to find nothing",
-    NeverAssigned 70 "nothing assigns the field",
-    DefaultValue 70 "a field of a new object has not been assigned",
-    CalleeNull 58 "a method that is called can return null",
-    LeftInField 70 "a method that is called leaves null in the field",
+    NullConstant 53 "the method itself makes the null",
+    FoundNull 54 "the method tests the value for null, and goes on",
+    DeclaredNullable 4 "the value is declared nullable",
+    DocumentedNull 73 "a library returns null here in ordinary use",
+    AbsentEntry 54 "the lookup is known to find nothing",
+    NeverAssigned 47 "nothing assigns the field",
+    DefaultValue 55 "a field of a new object has not been assigned",
+    CalleeNull 48 "a method that is called can return null",
+    LeftInField 54 "a method that is called leaves null in the field",
     Unproven 50 "nothing shows that the value is not null",
-    TestedTooLate 60 "the method tests the value for null after it has used it",
-    OptionalField 10 "the field can be null",
-    RareResult 30 "a library is documented to return null here at times",
-    Lookup 25 "a lookup gives null if it finds nothing",
-    PassedOnNull 20 "a method that is called passes on a value that can be null",
+    TestedTooLate 61 "the method tests the value for null after it has used it",
+    OptionalField 27 "the field can be null",
+    RareResult 43 "a library is documented to return null here at times",
+    Lookup 41 "a lookup gives null if it finds nothing",
+    PassedOnNull 17 "a method that is called passes on a value that can be null",
     NullForNull 20 "a method that is called answers a null argument with null",
-    NullImplementation 20 "one implementation of the method returns null",
-    Unconfirmed 20 "the code shows a null, but the search ended before it found a path",
-    TestedResult 15 "other callers expect null from this method",
-    SiblingParameter 25 "another override of the method tests this parameter",
-    NullableByContract 45 "the overridden method allows null for this parameter",
+    NullImplementation 40 "one implementation of the method returns null",
+    Unconfirmed 31 "the code shows a null, but the search ended before it found a path",
+    TestedResult 32 "other callers expect null from this method",
+    SiblingParameter 22 "another override of the method tests this parameter",
+    NullableByContract 94 "the overridden method allows null for this parameter",
 
     // Promises. These are bounds: each adds or takes away what it takes to keep the sum within it.
     OwnPromise 60 "the code's own annotations forbid this",
@@ -52,70 +52,49 @@ signals! {
     OnlyDeclared 25 "it breaks an annotation, but nothing is seen to fail",
 
     // How the rest of the program treats the value.
-    SomeTest 5 "another method tests the value for null",
-    SeveralTests 0 "two or more other methods test the value",
-    OnlyRoutineTests 0 "only `equals`, `hashCode` or `toString` test the value",
-    OnlyRejections 0 "each method that tests the value throws if it is null",
-    SoleUse 0 "no other method uses the value untested",
-    HalfTest 10 "at least as many methods test the value as use it untested",
-    MostTest 5 "three times as many methods test the value as use it untested",
-    FewTest -5 "three times as many methods use the value untested as test it",
-    HardlyAnyTest -5 "ten times as many methods use the value untested as test it",
-    TestedInClass 3 "another method of this class tests the value",
-    TestedInMethod 0 "this method tests the value elsewhere",
-    OftenTested 10 "most programs test this result",
-    NearlyAlwaysTested 5 "nearly all programs test this result",
-    SeldomTested -20 "few programs test this result",
-    Cleared 3 "the field is set to null after construction",
-    LeftUnset 3 "a constructor leaves the field unset",
+    SomeTest -2 "another method tests the value for null",
+    OnlyRoutineTests -5 "only `equals`, `hashCode` or `toString` test the value",
+    HalfTest 1 "at least as many methods test the value as use it untested",
+    FewTest -15 "three times as many methods use the value untested as test it",
+    HardlyAnyTest -28 "ten times as many methods use the value untested as test it",
+    TestedInClass 5 "another method of this class tests the value",
+    TestedInMethod 2 "this method tests the value elsewhere",
+    OftenTested -1 "most programs test this result",
+    Cleared 8 "the field is set to null after construction",
+    LeftUnset 4 "a constructor leaves the field unset",
     GivenNull 5 "the program stores or passes a null for it",
-    SetFromOutside 2 "a public method stores its argument in the field",
-    MadeOnDemand -5 "a method that tests the field also assigns it",
-    PlainValue 0 "the field holds a string, a number or another plain value",
-    SeveralUnassigned -25 "nothing assigns several fields of the class, so a framework may fill them",
-    FinalField 0 "the field is final",
-    StaticField -5 "the field is static",
-    InjectedField -10 "the field is annotated, so a framework may fill it",
-    ThroughGetter 0 "the field is read through a getter",
-    OfOtherObject 0 "the field belongs to another object",
-    FixedKey -5 "the name that is looked up is a constant",
-    KnownKey -20 "the argument is one for which the call hardly ever gives null",
-    CallersKey 10 "the caller chooses what is looked up",
+    PlainValue 4 "the field holds a string, a number or another plain value",
+    FixedKey -1 "the name that is looked up is a constant",
+    KnownKey -4 "the argument is one for which the call hardly ever gives null",
+    CallersKey 2 "the caller chooses what is looked up",
 
     // Who can get there.
-    InnerMethod -5 "only its own package calls the method",
-    AnyStateMethod 0 "the method overrides one of the JDK, and may be called in any state",
-    CallersTest -20 "every caller tests or assigns the field first",
-    NoCallerPassesNull -40 "no caller is seen to pass null",
-    AlwaysNull 30 "the value is null on every path",
-    NoDoubt 10 "the code, the arguments and the environment alone decide the path",
+    InnerMethod -1 "only its own package calls the method",
+    AnyStateMethod 10 "the method overrides one of the JDK, and may be called in any state",
+    CallersTest -19 "every caller tests or assigns the field first",
+    NoCallerPassesNull -21 "no caller is seen to pass null",
+    AlwaysNull 26 "the value is null on every path",
+    NoDoubt 13 "the code, the arguments and the environment alone decide the path",
 
     // Doubts about the path. They only lower a score, so a search that cannot matter is skipped.
-    NullNeedsState -8 "it is null only in a certain state of the program",
-    NullNeedsMoreState -15 "it is null only if two conditions on state hold",
-    NullNeedsMuchState -10 "it is null only if three or more conditions on state hold",
-    NullNeedsOwnState -5 "the state of this object or of the program decides if it is null",
-    NullNeedsLoopEnd -5 "it is null only if a loop ends without a result",
-    NullNeedsConstants -20 "it is null only if values that the code fixes allow it",
-    NullNeedsException 0 "it is null only after an exception",
-    NeedsUnlikelyException -25 "the path needs an exception that the call does not declare",
-    UseNeedsState -25 "the use is reached only in a certain state, which may rule out the null",
-    UseNeedsMoreState -10 "the use is reached only if two or more conditions on state hold",
-    UseNeedsInput -3 "the use is reached only for some arguments",
-    UnderCondition -5 "an earlier condition on state may rule out the null",
-    DeepSource -5 "the null arises three or more calls away",
-    UnseenSource -20 "the way of the null through a callee was not followed",
-    AskedFirst -20 "the method first asks the same object a question",
-    ChangedFirst -27 "the method first hands the same object to code that may change or check it",
-    MayBeAssigned -15 "an earlier call may assign the field",
-    PassesThrowingCall -40 "the path passes a call whose known code always throws",
-    ShownToMissingCode -40 "the value has been through a predicate of a missing class",
-    DistantTest -20 "the test is far from the use, or another thread may change the value",
-    CalleeUsesAtTimes -30 "the callee uses the value only on some of its paths",
-    LiteralArgument -15 "the null is written as an argument, and the callee chooses whether to use it",
-    CalleeRejects -36 "the callee answers null with an exception of its own",
-    Argument 0 "the value fails in a method that it is passed to",
-    Handled -70 "a handler catches the failure and carries on",
+    NullNeedsState 0 "it is null only in a certain state of the program",
+    NullNeedsMoreState -3 "it is null only if two conditions on state hold",
+    NullNeedsLoopEnd 0 "it is null only if a loop ends without a result",
+    NullNeedsConstants -5 "it is null only if values that the code fixes allow it",
+    NeedsUnlikelyException -14 "the path needs an exception that the call does not declare",
+    UseNeedsState -7 "the use is reached only in a certain state, which may rule out the null",
+    UnseenSource -10 "the way of the null through a callee was not followed",
+    AskedFirst -6 "the method first asks the same object a question",
+    ChangedFirst -4 "the method first hands the same object to code that may change or check it",
+    MayBeAssigned -4 "an earlier call may assign the field",
+    SeveralUnassigned -16 "nothing assigns most fields of the class, so a framework may fill them",
+    PassesThrowingCall -15 "the path passes a call whose known code always throws",
+    ShownToMissingCode -13 "the value has been through a predicate of a missing class",
+    DistantTest -10 "the test is far from the use, or another thread may change the value",
+    CalleeUsesAtTimes -13 "the callee uses the value only on some of its paths",
+    LiteralArgument -13 "the null is written as an argument, and the callee chooses whether to use it",
+    CalleeRejects -19 "the callee answers null with an exception of its own",
+    Handled -43 "a handler catches the failure and carries on",
 }
 
 impl Signal {
@@ -139,6 +118,11 @@ impl Signals {
 
     pub fn remove(&mut self, signal: Signal) {
         self.0 &= !(1 << signal as u32);
+    }
+
+    /// Leaves out how the rest of the program treats the value.
+    pub fn remove_census(&mut self) {
+        self.0 &= !((1 << Signal::InnerMethod as u32) - (1 << Signal::SomeTest as u32));
     }
 
     pub fn has(self, signal: Signal) -> bool {

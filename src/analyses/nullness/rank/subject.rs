@@ -10,9 +10,7 @@ use crate::link::{CollectionCall, Usage, Use};
 use crate::program::{Field, Method};
 
 /// The share of other programs' calls, in percent, that test a library's result.
-const NEARLY_ALWAYS: u8 = 80;
 const OFTEN: u8 = 50;
-const SELDOM: u8 = 25;
 
 /// Why a subject may be null where `method` uses it, although no path there shows a null.
 pub fn of_suspicion(census: &Census, method: Method, subject: Subject) -> Option<Signals> {
@@ -74,9 +72,7 @@ pub fn of_subject(census: &Census, method: Method, subject: Subject) -> Signals 
             return signals;
         }
         if let Some(percent) = callee.tested_percent {
-            signals.add_if(Signal::NearlyAlwaysTested, percent >= NEARLY_ALWAYS);
             signals.add_if(Signal::OftenTested, percent >= OFTEN);
-            signals.add_if(Signal::SeldomTested, percent < SELDOM);
         }
     }
     let tally = census.tally(subject);
@@ -97,10 +93,6 @@ pub fn of_subject(census: &Census, method: Method, subject: Subject) -> Signals 
         Signal::OnlyRoutineTests,
         signals.has(Signal::SomeTest) && others.clone().all(is_routine),
     );
-    signals.add_if(
-        Signal::OnlyRejections,
-        signals.has(Signal::SomeTest) && tally.tolerant == 0,
-    );
     signals.add_if(Signal::TestedInMethod, tally.is_tested_by(method.id()));
     if let Subject::Field(field) = subject {
         add_field_rows(census, method, graph.program.field(field), &mut signals);
@@ -112,10 +104,7 @@ pub fn of_subject(census: &Census, method: Method, subject: Subject) -> Signals 
 pub fn of_counts(tested: u32, untested: u32, signals: &mut Signals) {
     let untested = untested.max(1);
     signals.add_if(Signal::SomeTest, tested > 0);
-    signals.add_if(Signal::SeveralTests, tested > 1);
-    signals.add_if(Signal::SoleUse, untested == 1);
     signals.add_if(Signal::HalfTest, tested >= untested);
-    signals.add_if(Signal::MostTest, tested >= 3 * untested);
     signals.add_if(Signal::FewTest, untested >= 3 * tested.max(1));
     signals.add_if(Signal::HardlyAnyTest, untested >= 10 * tested.max(1));
 }
@@ -136,11 +125,6 @@ fn add_field_rows(census: &Census, method: Method, field: Field, signals: &mut S
     signals.add_if(Signal::Cleared, is_cleared);
     signals.add_if(Signal::LeftUnset, census.is_left_unset(field));
     signals.add_if(Signal::GivenNull, !is_cleared && tally.given_null.is_some());
-    signals.add_if(Signal::SetFromOutside, tally.given_from_outside.is_some());
-    signals.add_if(
-        Signal::MadeOnDemand,
-        !is_cleared && (tally.tests.iter()).any(|test| assigns(graph.program.method(test.0))),
-    );
     let class =
         descriptor::class_of(field.descriptor()).and_then(|it| graph.program.find_class(it));
     signals.add_if(
@@ -152,15 +136,6 @@ fn add_field_rows(census: &Census, method: Method, field: Field, signals: &mut S
         Signal::AnyStateMethod,
         field.class.id == method.class.id && parents.any(|it| it.class.is_platform()),
     );
-    signals.add_if(Signal::FinalField, field.has(access::FINAL));
-    signals.add_if(Signal::StaticField, field.is_static());
-    signals.add_if(
-        Signal::InjectedField,
-        field
-            .attributes()
-            .get("RuntimeVisibleAnnotations")
-            .is_some(),
-    );
     signals.add_if(
         Signal::CallersTest,
         census.do_all_callers(method, &is_careful),
@@ -169,12 +144,8 @@ fn add_field_rows(census: &Census, method: Method, field: Field, signals: &mut S
 
 /// The most points that `of_site` can add.
 pub fn most_for_site() -> i32 {
-    let gain = |signals: &[Signal]| signals.iter().map(|it| it.points().max(0)).sum::<i32>();
-    gain(&[Signal::ThroughGetter, Signal::OfOtherObject]).max(gain(&[
-        Signal::CallersKey,
-        Signal::FixedKey,
-        Signal::KnownKey,
-    ]))
+    let rows = [Signal::CallersKey, Signal::FixedKey, Signal::KnownKey];
+    rows.iter().map(|it| it.points().max(0)).sum()
 }
 
 /// What the instruction that reads the subject shows.
@@ -187,14 +158,6 @@ pub fn of_site(view: &View, subject: Subject, read: Value, signals: &mut Signals
                 .insts()
                 .take(read.index())
                 .filter_map(|(inst, _)| view.call(inst));
-            let is_own = operands
-                .first()
-                .is_none_or(|&it| Some(cfg.uncast(it)) == cfg.this());
-            signals.add_if(
-                Signal::ThroughGetter,
-                matches!(cfg[read].op, Op::Invoke(..)),
-            );
-            signals.add_if(Signal::OfOtherObject, !is_own);
             signals.add_if(
                 Signal::MayBeAssigned,
                 earlier.any(|call| call.summary.writes.names(field)),

@@ -10,7 +10,7 @@ use crate::analyses::nullness::infer::view::{Demand, View};
 use crate::analyses::nullness::infer::{Returns, Source, Subject, Traits};
 use crate::ir::{Dispatch, Kind, Op, Value};
 use crate::link::Usage;
-use crate::summaries::constraints::Slot;
+use crate::program::Field;
 use crate::witness::{Decision, DecisionKind, Evidence, Origin, Path, Violation};
 
 /// How many instructions may lie between a use and a late test of the value. Over a longer stretch the
@@ -61,11 +61,18 @@ pub fn of_source(
     signals.add(source);
     if let (Signal::NeverAssigned, Some(field)) = (source, evidence.field) {
         let graph = view.knowledge.graph;
-        let unassigned = (graph.program.class(field.class).fields())
-            .filter(|it| !graph.field(it.id()).usage.contains(Usage::WRITTEN) && !it.is_static());
-        signals.add_if(Signal::SeveralUnassigned, unassigned.count() > 1);
+        let fields = graph
+            .program
+            .class(field.class)
+            .fields()
+            .filter(|it| !it.is_static());
+        let is_unassigned = |it: &Field| !graph.field(it.id()).usage.contains(Usage::WRITTEN);
+        let unassigned = fields.clone().filter(is_unassigned).count();
+        signals.add_if(
+            Signal::SeveralUnassigned,
+            unassigned > 2 && 2 * unassigned > fields.count(),
+        );
     }
-    signals.add_if(Signal::DeepSource, evidence.depth > 2);
     signals.add_if(
         Signal::UnseenSource,
         evidence.source == Source::Inferred
@@ -111,14 +118,6 @@ pub fn of_witness(
 
     signals.add_if(Signal::NullNeedsState, !arising.is_empty());
     signals.add_if(Signal::NullNeedsMoreState, arising.len() > 1);
-    signals.add_if(Signal::NullNeedsMuchState, arising.len() > 2);
-    signals.add_if(
-        Signal::NullNeedsOwnState,
-        evidence
-            .to_arise
-            .iter()
-            .any(|it| it.origin.contains(Origin::STATE)),
-    );
     signals.add_if(
         Signal::NullNeedsLoopEnd,
         arising.iter().any(|it| it.kind == DecisionKind::LoopExit),
@@ -128,20 +127,10 @@ pub fn of_witness(
         arising.iter().any(|it| it.origin == Origin::FIXED),
     );
     signals.add_if(
-        Signal::NullNeedsException,
-        all().any(|it| it.kind == DecisionKind::Exception),
-    );
-    signals.add_if(
         Signal::NeedsUnlikelyException,
         all().any(|it| it.kind == DecisionKind::UndeclaredException),
     );
     signals.add_if(Signal::UseNeedsState, arriving > 0);
-    signals.add_if(Signal::UseNeedsMoreState, arriving > 1);
-    signals.add_if(Signal::UseNeedsInput, here.len() > arriving);
-    signals.add_if(
-        Signal::UnderCondition,
-        evidence.in_common.iter().any(|it| !is_steered(it)),
-    );
     // A callee that uses an argument only at times is usually given null only at the other times.
     signals.add_if(
         Signal::CalleeUsesAtTimes,
@@ -166,17 +155,10 @@ pub fn of_witness(
         .iter()
         .chain(&evidence.to_arrive)
         .all(is_steered);
-    let is_from_code = matches!(
-        evidence.source,
-        Source::Constant | Source::Test | Source::Absent | Source::Default
-    );
     if is_shown_here && needs_no_state {
         signals.add(Signal::NoDoubt);
-        // No number of careless callers makes such a null any safer.
-        if is_from_code {
-            signals.remove(Signal::FewTest);
-            signals.remove(Signal::HardlyAnyTest);
-        }
+        // No number of careless callers makes such a null any safer, so they have no say.
+        signals.remove_census();
     }
     add_earlier_calls(view, path, evidence, violation, signals);
 
@@ -190,10 +172,6 @@ pub fn of_witness(
     signals.add_if(
         Signal::CalleeRejects,
         (is_rejected || is_guard) && evidence.source != Source::Test,
-    );
-    signals.add_if(
-        Signal::Argument,
-        path.depth() > 0 || violation.constraint.slot == Slot::Argument,
     );
 }
 
@@ -216,7 +194,7 @@ fn add_earlier_calls(
             .map(|&it| path.root_term(it))
     };
     let is_read = matches!(cfg[evidence.root_inst].op, Op::Invoke(..) | Op::GetField(_));
-    let has_doubt = !signals.has(Signal::NoDoubt) || evidence.source == Source::Documented;
+    let is_from_library = evidence.source == Source::Documented;
     for (inst, position) in path.calls_passed() {
         let Some(call) = view.call(inst) else {
             continue;
@@ -238,6 +216,12 @@ fn add_earlier_calls(
         {
             signals.add(Signal::ShownToMissingCode);
         }
+        // What a library's result depends on is outside the program, which can only ask for the like.
+        let has_doubt = if is_from_library {
+            cfg[inst].kind == Kind::Reference && call.callee.is_documented_nullable()
+        } else {
+            !signals.has(Signal::NoDoubt)
+        };
         let is_about_it = inst != evidence.root_inst
             && objects(inst).any(|it| objects(evidence.root_inst).any(|other| other == it));
         if !(is_read && has_doubt && is_about_it) || call.callee.collection.is_some() {

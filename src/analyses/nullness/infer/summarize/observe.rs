@@ -5,7 +5,7 @@ use crate::analyses::nullness::infer::flow::{Maybe, State};
 use crate::analyses::nullness::infer::subject::{Observation, Subject, UntestedUse};
 use crate::analyses::nullness::infer::summary::FieldFact;
 use crate::analyses::nullness::infer::view::Call;
-use crate::ir::{Edge, Kind, Op, Value};
+use crate::ir::{Kind, Op, Value};
 use crate::summaries::constraints::Constraint;
 
 impl Observer<'_, '_, '_, '_> {
@@ -37,19 +37,7 @@ impl Observer<'_, '_, '_, '_> {
         if !self.is_checked() || !view.is_deliberate_test(test) {
             return;
         }
-        let throws = |edge: &Edge| {
-            cfg.last_inst(edge.to)
-                .is_some_and(|last| cfg[last].op == Op::Throw)
-        };
-        let observation = if cfg
-            .successors(cfg.block_of(test))
-            .iter()
-            .any(|it| !it.is_exceptional() && throws(it))
-        {
-            Observation::Rejected(cfg[test].offset)
-        } else {
-            Observation::Tested(cfg[test].offset)
-        };
+        let observation = Observation::Tested(cfg[test].offset);
         self.note(value, |_, subject| Some((subject, observation)));
     }
 
