@@ -3,29 +3,12 @@
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 
+use super::coordinates;
 use super::inventory::Archive;
-use super::{Audit, coordinates};
+use super::result::Audit;
 use crate::engine::{self, Part, Request};
 use crate::input;
 use crate::report::{ArtifactSummary, Report};
-
-/// How much of their libraries the applications of an audit reach.
-#[derive(Default)]
-pub struct Extent {
-    pub methods: usize,
-    /// Each as `a.b.C#m(I)V`.
-    pub reached: Vec<String>,
-    /// How many reached methods use reflection.
-    pub reflective: usize,
-}
-
-impl Extent {
-    pub(super) fn absorb(&mut self, mut other: Extent) {
-        self.methods += other.methods;
-        self.reached.append(&mut other.reached);
-        self.reflective += other.reflective;
-    }
-}
 
 /// The class path is the application, and then the archives in their order.
 pub fn check(

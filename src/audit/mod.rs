@@ -3,39 +3,22 @@
 mod application;
 mod coordinates;
 mod inventory;
+mod result;
 mod shards;
 
-use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-pub use application::Extent;
 pub use inventory::Inventory;
+pub use result::Extent;
 pub use shards::{Share, merge};
 
 use crate::engine::{self, Request};
 use crate::input;
 use crate::report::{ArtifactSummary, Report};
 use inventory::Archive;
-
-#[derive(Default)]
-pub struct Audit {
-    pub report: Report,
-    pub warnings: BTreeSet<String>,
-    /// `None` if there was no application.
-    pub extent: Option<Extent>,
-}
-
-impl Audit {
-    fn absorb(&mut self, mut other: Audit) {
-        self.report.absorb(other.report);
-        self.warnings.append(&mut other.warnings);
-        if let Some(extent) = other.extent {
-            self.extent.get_or_insert_default().absorb(extent);
-        }
-    }
-}
+use result::{Audit, require_classes};
 
 /// Checks the archives together, as the libraries of the application at these paths.
 pub fn run_with_application(
@@ -97,13 +80,6 @@ pub fn run(
         require_classes(&audit.report)?;
     }
     Ok(audit)
-}
-
-fn require_classes(report: &Report) -> Result<(), String> {
-    if report.stats.classes == 0 && report.is_complete() {
-        return Err("no classes found to check in any archive".to_owned());
-    }
-    Ok(())
 }
 
 fn check(archive: &Archive, template: &Request) -> Result<Audit, String> {

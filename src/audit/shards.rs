@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 use std::str::FromStr;
 
-use super::Inventory;
+use super::inventory::Inventory;
+use super::result::require_classes;
 use crate::finding::Skipped;
 use crate::report::{Report, Shard};
 use crate::support::digest::digest;
@@ -65,7 +66,7 @@ pub fn merge(parts: Vec<(String, Report)>) -> Result<Report, String> {
     whole.skipped.extend(shards.absent());
     whole.skipped.sort();
     whole.skipped.dedup();
-    super::require_classes(&whole)?;
+    require_classes(&whole)?;
     Ok(whole)
 }
 

@@ -4,7 +4,7 @@
 use super::fault::Fault;
 use super::linking::Linker;
 use crate::classfile::access;
-use crate::program::{Class, Method, Program};
+use crate::program::{Class, Method};
 
 impl<'p> Linker<'p> {
     pub fn faults_of_declaration(self) -> Vec<Fault<'p>> {
@@ -33,7 +33,7 @@ impl<'p> Linker<'p> {
             Err(Fault::WrongKind(parent))
         } else if parent.has(access::FINAL) {
             Err(Fault::FinalClass(parent))
-        } else if is_sealed(parent)
+        } else if parent.is_sealed()
             && !permitted.any(|index| parent.class_name(index) == Some(self.user.name()))
         {
             Err(Fault::SealedClass(parent))
@@ -108,34 +108,4 @@ impl<'p> Linker<'p> {
 
 fn is_virtual(method: Method) -> bool {
     !method.has(access::PRIVATE | access::STATIC) && !method.is_initializer()
-}
-
-pub fn is_sealed(class: &Class) -> bool {
-    const FIRST_WITH_SEALING: u16 = 61;
-    class.major_version >= FIRST_WITH_SEALING
-        && class.attributes().get("PermittedSubclasses").is_some()
-}
-
-/// The methods that a new subtype of `class` must implement, but for the model's. None if a missing
-/// supertype could implement them.
-pub fn abstract_methods<'p>(
-    program: &'p Program,
-    class: &'p Class,
-) -> impl Iterator<Item = Method<'p>> {
-    let is_known = program.knows_all_supertypes(class);
-    let parents = program.supertypes(class);
-    (parents.filter(move |parent| is_known && !parent.is_modelled()))
-        .flat_map(Class::methods)
-        .filter(|method| method.has(access::ABSTRACT))
-        .filter(move |&method| {
-            let selector = method.selector();
-            // An interface may declare a method of `Object` again.
-            let mut superclasses = program.superclasses(class).skip(1);
-            let is_of_object = class.is_interface()
-                && superclasses.any(|object| {
-                    let own = object.declared_method(selector);
-                    own.is_some_and(|it| it.has(access::PUBLIC))
-                });
-            !is_of_object && program.find_method(class, selector) == Some(method)
-        })
 }

@@ -2,7 +2,6 @@
 //! exceptions of each instruction). What depends on a missing class or on the model has no fault.
 
 use super::fault::Fault;
-use super::inheritance;
 use super::references::{Access, Reference, references};
 use crate::classfile::{Constant, MemberRef, Reader, access, descriptor, tag};
 use crate::ir::{Dispatch, Lambda};
@@ -298,7 +297,7 @@ impl<'p> Linker<'p> {
         if !interface.is_interface() {
             return Err(Fault::LambdaOfClass(interface));
         }
-        if inheritance::is_sealed(interface) {
+        if interface.is_sealed() {
             return Err(Fault::SealedClass(interface));
         }
         let is_implemented = |method: &Method| {
@@ -309,7 +308,7 @@ impl<'p> Linker<'p> {
             method.name() == implemented.name
                 && arguments.any(|argument| self.user.constant(argument) == own_type)
         };
-        let mut methods = inheritance::abstract_methods(self.program, interface);
+        let mut methods = self.program.abstract_methods(interface);
         match methods.find(|method| !is_implemented(method)) {
             Some(method) => Err(Fault::Unimplemented(method)),
             None => Ok(()),
@@ -352,7 +351,7 @@ impl<'p> Linker<'p> {
             Fault::NotThrowable(_) => self.use_of_class(copy, Access::Catch).is_ok(),
             Fault::NotImplemented(_, interface) => self.program.inherits(copy, interface.name()),
             Fault::FinalClass(_) => !copy.has(access::FINAL),
-            Fault::SealedClass(_) => !inheritance::is_sealed(copy),
+            Fault::SealedClass(_) => !copy.is_sealed(),
             Fault::Circular(_) => !self.program.inherits(copy, self.user.name()),
             Fault::FinalMethod(method) => declared(method).is_none_or(|it| !it.has(access::FINAL)),
             Fault::Unimplemented(method) => {

@@ -30,7 +30,6 @@ pub use collections::CollectionCall;
 pub use fault::Fault;
 pub use fields::FieldInfo;
 pub use graph::{Graph, Links};
-pub use inheritance::{abstract_methods, is_sealed};
 pub use linking::Linker;
 pub use reach::{Cause, Configuration, Edge, Reachability};
 pub use references::{Access, Reference, is_reflective, references};

@@ -107,6 +107,27 @@ impl Program {
             .filter(|parent| !parent.has(access::BRIDGE))
     }
 
+    /// The methods that a new subtype of `class` must implement, but for the model's. None if a missing
+    /// supertype could implement them.
+    pub fn abstract_methods<'p>(&'p self, class: &'p Class) -> impl Iterator<Item = Method<'p>> {
+        let is_known = self.knows_all_supertypes(class);
+        let parents = self.supertypes(class);
+        (parents.filter(move |parent| is_known && !parent.is_modelled()))
+            .flat_map(Class::methods)
+            .filter(|method| method.has(access::ABSTRACT))
+            .filter(move |&method| {
+                let selector = method.selector();
+                // An interface may declare a method of `Object` again.
+                let mut superclasses = self.superclasses(class).skip(1);
+                let is_of_object = class.is_interface()
+                    && superclasses.any(|object| {
+                        let own = object.declared_method(selector);
+                        own.is_some_and(|it| it.has(access::PUBLIC))
+                    });
+                !is_of_object && self.find_method(class, selector) == Some(method)
+            })
+    }
+
     /// What a virtual call of `resolved` can run on a receiver whose static type is `receiver`.
     pub fn targets<'p>(&'p self, receiver: &'p Class, resolved: Method<'p>) -> Targets<'p> {
         if !resolved.is_overridable() {

@@ -122,3 +122,11 @@ impl Program {
             .map(|&id| self.class(id))
     }
 }
+
+impl Class {
+    pub fn is_sealed(&self) -> bool {
+        const FIRST_WITH_SEALING: u16 = 61;
+        self.major_version >= FIRST_WITH_SEALING
+            && self.attributes().get("PermittedSubclasses").is_some()
+    }
+}

@@ -3,7 +3,6 @@
 use super::changes::{Change, Changes, Evidence};
 use super::surface::{self, VISIBLE, is_exported, is_extensible};
 use crate::classfile::{MemberRef, access, descriptor};
-use crate::link::{abstract_methods, is_sealed};
 use crate::program::{Class, Member, Program, spell, spell_with_type};
 use crate::rules::Rule;
 
@@ -111,7 +110,7 @@ impl<'p> Pair<'_, 'p> {
         let (before, after) = (self.before, self.after);
         if is_extensible(before) && after.has(access::FINAL) {
             self.report_class("is now final", self.ranking());
-        } else if is_extensible(before) && is_sealed(after) {
+        } else if is_extensible(before) && after.is_sealed() {
             self.report_class("is now sealed", self.ranking());
         }
         let could_be_made = !before.has(access::ABSTRACT | access::INTERFACE)
@@ -280,7 +279,7 @@ impl<'p> Pair<'_, 'p> {
         if !is_extensible(self.before) || !is_extensible(self.after) || self.after.has(ANNOTATION) {
             return;
         }
-        for method in abstract_methods(self.new, self.after) {
+        for method in self.new.abstract_methods(self.after) {
             let added = Member::Method(method);
             // An exported supertype that the class had before is told of its own.
             let is_told_elsewhere = method.class.id != self.after.id
@@ -338,7 +337,7 @@ fn header(class: &Class) -> String {
             "abstract ",
         ),
         (class.has(access::FINAL), "final "),
-        (is_sealed(class), "sealed "),
+        (class.is_sealed(), "sealed "),
     ];
     let mut text: String = modifiers.iter().filter(|it| it.0).map(|it| it.1).collect();
     text += &format!("{} {}", kind(class), descriptor::simple_name(class.name()));

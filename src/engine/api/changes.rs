@@ -46,7 +46,12 @@ impl<'p> Evidence<'p> {
                     offset: self.offset,
                     message,
                 };
-                trace_step(program, &step)
+                let mut step = trace_step(program, &step);
+                // What is said of a class or a field only borrows the line of the first method.
+                if self.member != Some(Member::Method(method)) {
+                    step.method.clear();
+                }
+                step
             }
             None => unplaced(self.class, message),
         }

@@ -1,9 +1,10 @@
 //! The contracts that changed between two releases, in ways that break callers who still link. Only
 //! a change from one definite answer to another counts.
 
+use super::analyzed::Api;
 use super::changes::{Change, Changes, Evidence};
 use super::null_argument::Fate;
-use super::{Api, surface};
+use super::surface;
 use crate::analyses::nullness::infer::Returns;
 use crate::analyses::resources::{ArgumentOwnership, ResultOwnership};
 use crate::classfile::access;
@@ -273,7 +274,7 @@ fn null_result<'p>(api: &Api<'p>, method: Method<'p>) -> Option<u16> {
     let body = api.graph.body(method).ok().filter(|_| method.has_code())?;
     let cfg = &body.cfg;
     let returns = cfg.insts().filter(|(_, it)| matches!(it.op, Op::Return(_)));
-    let results = returns
+    let mut results = returns
         .filter_map(|(inst, it)| Some((cfg.uncast(*cfg.operands(inst).first()?), it.offset)));
     let is_null = |&(result, _): &_| match cfg[result].op {
         Op::Phi { .. } => cfg
@@ -285,7 +286,7 @@ fn null_result<'p>(api: &Api<'p>, method: Method<'p>) -> Option<u16> {
     let is_inferred = api.inference.summary(method).returns >= Returns::RarelyNull;
     let shown = results.clone().find(is_null);
     shown
-        .or_else(|| results.last().filter(|_| is_inferred))
+        .or_else(|| results.next_back().filter(|_| is_inferred))
         .map(|it| it.1)
 }
 

@@ -3,7 +3,7 @@
 
 use smallvec::SmallVec;
 
-use super::Api;
+use super::analyzed::Api;
 use crate::analyses::nullness::infer::{Arguments, FieldFact, Place, Returns, Summary, Traits};
 use crate::classfile::access;
 use crate::classfile::descriptor::Kind;

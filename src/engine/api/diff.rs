@@ -2,8 +2,9 @@
 
 use rayon::prelude::*;
 
+use super::analyzed::with_api;
 use super::changes::{Changes, Release, Traces};
-use super::{binary, contract_changes, surface, with_api};
+use super::{binary, contract_changes, surface};
 use crate::engine::{Outcome, Request};
 use crate::rules::Rule;
 

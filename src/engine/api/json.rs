@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 use serde::Serialize;
 
-use super::Api;
+use super::analyzed::Api;
 use crate::classfile::access;
 use crate::classfile::descriptor::Kind;
 use crate::contracts::Nullness;

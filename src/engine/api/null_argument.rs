@@ -2,7 +2,7 @@
 //! null: no live instruction may use it in a way that could fail, and some live path must return.
 //! A test for null alone is no proof, since the method may go on to hand the value to other code.
 
-use super::Api;
+use super::analyzed::Api;
 use crate::analyses::nullness::infer::Returns;
 use crate::contracts::{Condition, Effect, Nullness};
 use crate::ir::{Cfg, Edge, Kind, Op, Value};
@@ -179,7 +179,9 @@ impl<'p> Walk<'_, 'p> {
         self.call(inst).is_some_and(|call| {
             let summary = |&target: &Method<'p>| self.api.inference.summary(target);
             let mut summaries = call.targets().iter().map(summary);
-            !call.targets().is_empty() && summaries.all(|it| it.returns == Returns::Never)
+            call.is_exact
+                && !call.targets().is_empty()
+                && summaries.all(|it| it.returns == Returns::Never)
         })
     }
 

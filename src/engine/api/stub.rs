@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::Api;
+use super::analyzed::Api;
 use crate::classfile::access;
 use crate::classfile::descriptor::{self, Kind};
 use crate::contracts::{Clause, Condition, Conditions, Effect, Nullness, Purity};

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use crate::classfile::access;
-use crate::link::{Reference, is_sealed, references};
+use crate::link::{Reference, references};
 use crate::program::{Class, Member, Program, model};
 
 pub const VISIBLE: u16 = access::PUBLIC | access::PROTECTED;
@@ -30,7 +30,7 @@ pub fn is_concealed(program: &Program, class: &Class) -> bool {
 /// Whether other code can extend or implement exactly this class.
 pub fn is_extensible(class: &Class) -> bool {
     !class.has(access::FINAL)
-        && !is_sealed(class)
+        && !class.is_sealed()
         && (class.is_interface()
             || class
                 .methods()

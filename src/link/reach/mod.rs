@@ -3,6 +3,7 @@
 //! the work ends. The JDK's code is not read; it may call any method that overrides one of its own.
 
 mod configuration;
+mod edge;
 mod reflection;
 
 use std::collections::VecDeque;
@@ -15,33 +16,9 @@ use crate::classfile::{Constant, access};
 use crate::ir::{Dispatch, Lambda};
 use crate::program::{Class, ClassId, Method, MethodId, Program, Selector};
 pub use configuration::Configuration;
+pub use edge::{Cause, Edge};
+use edge::{Site, is_opaque};
 use reflection::Names;
-
-/// An instruction of a reached method.
-pub type Site = (MethodId, u16);
-
-/// Why a method is reached.
-#[derive(Clone, Copy)]
-pub struct Edge<'p> {
-    /// `None` if no code leads to it: it is the application's own, or its configuration's.
-    pub from: Option<Site>,
-    pub cause: Cause<'p>,
-}
-
-#[derive(Clone, Copy)]
-pub enum Cause<'p> {
-    Application,
-    Call,
-    /// A lambda or a method reference is made.
-    Handle,
-    Initialization,
-    /// An object of the class is made, and code out of sight can call the method.
-    Callback(&'p Class),
-    /// The class provides a service that is loaded.
-    Service(&'p Class),
-    /// The class is named, by code or else by that file, in a program that uses reflection.
-    Reflection(&'p Class, Option<&'p str>),
-}
 
 pub struct Reachability<'p> {
     edges: HashMap<MethodId, Edge<'p>>,
@@ -356,8 +333,4 @@ impl<'p> Search<'p> {
     fn has_work(&self) -> bool {
         !self.unread.is_empty() || !self.callbacks.is_empty()
     }
-}
-
-fn is_opaque(class: &Class) -> bool {
-    class.is_platform() && !class.is_checked()
 }

@@ -7,7 +7,7 @@ use std::mem;
 use foldhash::{HashMap, HashSet};
 
 use super::configuration::{Configuration, File, SERVICES};
-use super::{Cause, Edge, Site, is_opaque};
+use super::edge::{Cause, Edge, Site, is_opaque};
 use crate::classfile::descriptor::package_of;
 use crate::classfile::{Attributes, access};
 use crate::contracts::decode_annotations;
@@ -26,8 +26,10 @@ pub(super) struct Names<'p> {
     files: HashMap<&'p str, Vec<File<'p>>>,
     texts: HashSet<&'p str>,
     named: HashSet<ClassId>,
-    /// The classes whose own annotations, and those whose methods' annotations, have been read.
-    inspected: (HashSet<ClassId>, HashSet<ClassId>),
+    /// The classes whose own annotations have been read.
+    inspected_classes: HashSet<ClassId>,
+    /// The classes whose methods' annotations have been read.
+    inspected_methods: HashSet<ClassId>,
     /// The methods that are called if code comes to mention this annotation, or this name.
     by_annotation: HashMap<ClassId, Vec<Candidate<'p>>>,
     by_name: HashMap<&'p str, Vec<Candidate<'p>>>,
@@ -47,7 +49,8 @@ impl<'p> Names<'p> {
             files: HashMap::default(),
             texts: HashSet::default(),
             named: HashSet::default(),
-            inspected: Default::default(),
+            inspected_classes: HashSet::default(),
+            inspected_methods: HashSet::default(),
             by_annotation: HashMap::default(),
             by_name: HashMap::default(),
             new_methods: Vec::new(),
@@ -214,7 +217,7 @@ impl<'p> Names<'p> {
     fn name_neighbours(&mut self, class: &'p Class, from: Option<Site>) {
         let program = self.program;
         for parent in program.supertypes(class).filter(|it| !is_opaque(it)) {
-            if self.inspected.0.insert(parent.id) {
+            if self.inspected_classes.insert(parent.id) {
                 for annotation in visible_annotations(parent, parent.attributes()) {
                     self.name_classes_in(&annotation, from);
                 }
@@ -254,7 +257,7 @@ impl<'p> Names<'p> {
         let program = self.program;
         for (class, from) in mem::take(&mut self.new_instances) {
             for parent in program.supertypes(class).filter(|it| !is_opaque(it)) {
-                if self.inspected.1.insert(parent.id) {
+                if self.inspected_methods.insert(parent.id) {
                     self.await_annotations_of_methods(parent, from);
                 }
             }

@@ -1,6 +1,6 @@
 //! What `diff` says of modules, of overloads, and of null.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use crate::support::java::annotations;
 use crate::support::{Finding, Javac, run};
@@ -15,8 +15,8 @@ fn release(members: &str) -> PathBuf {
         .sources(&[("Api.java", source)])
 }
 
-fn diff(old: &PathBuf, new: &PathBuf) -> Vec<Finding> {
-    let mut findings = run(&[&"diff", old, new, &"--format=json"])
+fn diff(old: &Path, new: &Path) -> Vec<Finding> {
+    let mut findings = run(&[&"diff", &old, &new, &"--format=json"])
         .report()
         .findings;
     findings.sort_by(|a, b| a.message.cmp(&b.message));
@@ -36,6 +36,11 @@ fn that_null_was_accepted_takes_more_than_a_test_for_it() {
          public static int helped(String it) { return isEmpty(it) ? 0 : it.length(); }
          public static int passed(String it) { return tested(it); }
          public static int checked(String it) { check(it != null); return 0; }
+         public static int late(String it, java.io.InputStream in) throws Exception {
+             if (in == null) return 0;
+             in.reset();
+             return it.length();
+         }
          public static Object handed(String it, Factory factory) {
              System.out.println(it == null ? \"none\" : it);
              return factory.make(it);
@@ -44,7 +49,8 @@ fn that_null_was_accepted_takes_more_than_a_test_for_it() {
     let methods = ["tested", "helped", "passed", "checked"];
     let rejecting =
         methods.map(|it| format!("public static int {it}(String it) {{ return it.length(); }}"));
-    let handed = "public static Object handed(String it, Factory factory) { return it.trim(); }";
+    let handed = "public static Object handed(String it, Factory factory) { return it.trim(); }
+        public static int late(String it, java.io.InputStream in) { return it.length(); }";
     let findings = diff(&old, &release(&(rejecting.concat() + handed)));
     let names: Vec<_> = findings.iter().map(|it| &it.method).collect();
     assert_eq!(names, ["helped", "passed", "tested"]);

@@ -1,6 +1,6 @@
 //! Changes a library in each way of `changes.txt`, and holds the link rules to what the JVM does.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use crate::support::java::join_paths;
 use crate::support::{Finding, Javac, Jdk, check, run, succeed};
@@ -72,9 +72,9 @@ fn the_link_rules_name_the_error_that_the_jvm_throws_and_no_other() {
         .arg("Run");
     let verdicts = succeed(java.args(changes.iter().map(|it| format!("{}.app.Use", it.package))));
     assert_eq!(verdicts.lines().count(), changes.len());
-    let against = |library: &PathBuf| {
+    let against = |library: &Path| {
         let rules = "--select=link,flow-type";
-        check(&[&clients, &"-cp", library, &"--complete-classpath", &rules]).findings
+        check(&[&clients, &"-cp", &library, &"--complete-classpath", &rules]).findings
     };
     assert_eq!(against(&old), []);
 
