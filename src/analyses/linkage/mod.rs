@@ -12,7 +12,7 @@ use crate::classfile::{Language, access};
 use crate::ir::{self, Cfg};
 use crate::link::{Fault, Linker, Reference};
 use crate::program::{Class, Method};
-use crate::rules::Rule;
+use crate::rules::{Confidence, Rule, Score};
 use guards::{Callers, Guard};
 
 const RULES: [Rule; 2] = [Rule::LinkMissing, Rule::LinkIncompatible];
@@ -41,7 +41,7 @@ pub fn check_method<'p>(cx: &Context<'p>, cfg: &Cfg<'p>) {
         return;
     }
     for (reference, fault) in receivers::unimplemented_interfaces(cx.program, cfg) {
-        let guard = guards::within(cx.graph, cfg.method, reference.offset);
+        let guard = || guards::within(cx.graph, cfg.method, reference.offset);
         report_use(cx, cfg.method, reference, fault, guard);
     }
 }
@@ -58,7 +58,7 @@ fn check_class<'p>(cx: &Context<'p>, callers: &Callers<'p>, class: &'p Class) {
     let linker = linker(cx, class);
     for fault in linker.faults_of_declaration() {
         if !depends_on_displaced_class(cx, class, fault) {
-            let guard = callers.guard_of_class(class);
+            let guard = || callers.guard_of_class(class);
             cx.findings.report_declaration(DeclarationDefect {
                 declaration: Declaration::Class(class.id),
                 rule: rule_of(fault),
@@ -66,13 +66,13 @@ fn check_class<'p>(cx: &Context<'p>, callers: &Callers<'p>, class: &'p Class) {
                 cause: Some(messages::subject(fault)),
                 message: messages::of_declaration(linker, fault),
                 trace: messages::trace(linker, fault, None),
-                ranking: ranking(class, None, fault, guard),
+                ranking: ranking(cx, class, None, fault, guard),
             });
         }
     }
     for (method, reference, fault) in linker.faulty_uses() {
         if is_real(cx, method, reference, fault) {
-            let guard = callers.guard_of_use(method, reference.offset);
+            let guard = || callers.guard_of_use(method, reference.offset);
             report_use(cx, method, reference, fault, guard);
         }
     }
@@ -96,7 +96,7 @@ fn report_use<'p>(
     method: Method<'p>,
     reference: Reference,
     fault: Fault<'p>,
-    guard: Option<Guard>,
+    guard: impl FnOnce() -> Option<Guard>,
 ) {
     if depends_on_displaced_class(cx, method.class, fault) {
         return;
@@ -113,7 +113,7 @@ fn report_use<'p>(
     );
     let mut defect = defect
         .after(messages::trace(linker, fault, Some((method, reference))))
-        .ranked(ranking(method.class, Some(method), fault, guard));
+        .ranked(ranking(cx, method.class, Some(method), fault, guard));
     defect.cause = Some(subject);
     cx.findings.report(defect);
 }
@@ -138,10 +138,11 @@ fn rule_of(fault: Fault) -> Rule {
 }
 
 fn ranking(
+    cx: &Context,
     user: &Class,
     site: Option<Method>,
     fault: Fault,
-    guard: Option<Guard>,
+    guard: impl FnOnce() -> Option<Guard>,
 ) -> Vec<(i32, &'static str)> {
     let mut reasons = vec![(95, "the JVM refuses to link it")];
     if let Fault::Unimplemented(method)
@@ -173,6 +174,10 @@ fn ranking(
             "the compiler wrote it so, in code that is not meant to run",
         ));
     }
-    reasons.extend(guard.map(|guard| (-60, guard.reason())));
+    // The search for a guard reads every class, and could only lower the rank further.
+    let score = Score::from_points(reasons.iter().map(|it| it.0).sum());
+    if cx.wants_low_confidence || score.confidence() > Confidence::Low {
+        reasons.extend(guard().map(|guard| (-60, guard.reason())));
+    }
     reasons
 }
