@@ -15,6 +15,6 @@ mod written;
 pub use call::Effect;
 pub use inference::Typing;
 pub use reference::{Kind, Origin, Reference};
-pub use universe::{Owner, Shape, Type, Variance};
+pub use universe::{Owner, Shape, Type};
 pub use viewpoint::{Signature, Viewpoint};
 pub use written::Annotations;
