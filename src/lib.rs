@@ -7,6 +7,7 @@ mod cli;
 mod config;
 mod contracts;
 mod dataflow;
+mod decompile;
 mod engine;
 mod finding;
 pub mod framework;

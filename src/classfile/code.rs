@@ -32,7 +32,7 @@ pub struct LocalVariable<'a> {
     pub start: u16,
     pub length: u16,
     pub name: &'a str,
-
+    pub descriptor: &'a str,
     pub slot: u16,
 }
 
@@ -89,15 +89,20 @@ impl<'a> Code<'a> {
             .map(|[_, line]| line.into())
     }
 
+    pub fn has_line(&self, line: u16) -> bool {
+        self.rows("LineNumberTable").any(|[_, it]| it == line)
+    }
+
     pub fn local_variables(&self) -> impl Iterator<Item = LocalVariable<'a>> + use<'a> {
         let class = self.class;
         self.rows("LocalVariableTable").filter_map(
-            move |[start, length, name, _descriptor, slot]| {
+            move |[start, length, name, descriptor, slot]| {
                 let name = class.utf8(name)?;
                 Some(LocalVariable {
                     start,
                     length,
                     name,
+                    descriptor: class.utf8(descriptor).unwrap_or_default(),
                     slot,
                 })
             },

@@ -8,6 +8,7 @@ use super::Context;
 use super::program_args::ProgramArgs;
 use crate::engine::{self, AnalysisName};
 use crate::gate::Status;
+use crate::report;
 use crate::support::output;
 
 #[derive(Args)]
@@ -15,7 +16,7 @@ pub struct CfgArgs {
     /// Class files, directories, and jar, war, ear, aar or jmod files
     #[arg(required = true, value_name = "INPUT")]
     inputs: Vec<PathBuf>,
-    /// `a.b.C#m`, `a.b.C#m(I)V` for one overload, or `a.b.C` for all its methods
+    /// A method as reports print it, such as `a.b.C.m(int)`; `a.b.C.m` for all overloads, or `a.b.C`
     #[arg(long, value_name = "METHOD")]
     method: String,
     /// Show this analysis's state at the start and the end of each block
@@ -36,27 +37,30 @@ enum Format {
     Text,
     /// For Graphviz: `jarvet cfg ... --format dot | dot -Tsvg`
     Dot,
+    /// The statements as reports show them, in place of the graph
+    Java,
 }
 
 impl CfgArgs {
     pub(super) fn run(self, context: &Context) -> Result<Status, String> {
         let request = self.program.request(self.inputs, context)?;
-        let listings = engine::inspect(&request, &self.method, self.analysis)?;
         let implied = match self.output.as_deref().and_then(Path::extension) {
             Some(extension) if extension == "dot" || extension == "gv" => Format::Dot,
             _ => Format::Text,
         };
-        output::write_to(self.output.as_deref(), |out| {
-            for (number, listing) in listings.iter().enumerate() {
-                if number > 0 {
-                    writeln!(out)?;
-                }
-                match self.format.unwrap_or(implied) {
-                    Format::Text => write!(out, "{listing}")?,
-                    Format::Dot => write!(out, "{}", listing.dot())?,
-                }
+        let graphs = || engine::inspect(&request, &self.method, self.analysis);
+        let methods: Vec<String> = match self.format.unwrap_or(implied) {
+            Format::Text => graphs()?.iter().map(ToString::to_string).collect(),
+            Format::Dot => graphs()?.iter().map(|it| it.dot().to_string()).collect(),
+            Format::Java if self.analysis.is_some() => {
+                return Err("--analysis needs the format text or dot".to_owned());
             }
-            Ok(())
+            Format::Java => (engine::rebuild(&request, &self.method)?.iter())
+                .map(report::numbered_lines)
+                .collect(),
+        };
+        output::write_to(self.output.as_deref(), |out| {
+            out.write_all(methods.join("\n").as_bytes())
         })?;
         Ok(Status::Passed)
     }

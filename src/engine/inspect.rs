@@ -9,6 +9,7 @@ use crate::dataflow::classic::{
     ConstantPropagation, Listing, LiveVariables, ReachingDefinitions, VariableTypes,
     VeryBusyExpressions,
 };
+use crate::finding::Excerpt;
 use crate::ir::{self, LiftError};
 use crate::link::Graph;
 use crate::program::{Method, Program};
@@ -59,12 +60,28 @@ pub fn inspect(
     let graph = Graph::build(&contracts);
     let inference = OnceCell::new();
     let listings = methods.into_iter().map(|method| {
-        listing(&graph, request, &inference, method, analysis).map_err(|cause| {
-            let (class, name) = (method.class.dotted_name(), method.name());
-            format!("cannot analyze `{class}#{name}`: {cause}")
-        })
+        listing(&graph, request, &inference, method, analysis)
+            .map_err(|cause| failure(method, cause))
     });
     listings.collect()
+}
+
+/// The methods that `pattern` names, as Java-like statements.
+pub fn rebuild(request: &Request, pattern: &str) -> Result<Vec<Excerpt>, String> {
+    let program = super::load(request);
+    let methods = program
+        .methods_named(pattern)
+        .map_err(|cause| with_problems(&program, cause))?;
+    let excerpts = methods.into_iter().map(|method| {
+        let cause = || ir::lift(method).err().unwrap_or(LiftError::Internal);
+        super::locate::whole_method(&program, method).ok_or_else(|| failure(method, cause()))
+    });
+    excerpts.collect()
+}
+
+fn failure(method: Method, cause: LiftError) -> String {
+    let (class, name) = (method.class.dotted_name(), method.name());
+    format!("cannot analyze `{class}#{name}`: {cause}")
 }
 
 fn listing<'p>(

@@ -12,7 +12,7 @@ pub use crate::support::progress::Progress;
 pub use api::{ApiFormat, diff, infer};
 pub use application::{Part, check_application};
 pub use coverage::{CheckedInput, ClassKey, Coverage};
-pub use inspect::{AnalysisName, inspect};
+pub use inspect::{AnalysisName, inspect, rebuild};
 pub use locate::nth_fingerprint;
 pub use model::build_model;
 pub use request::{Outcome, Request};

@@ -19,7 +19,10 @@ pub use crate::classfile::descriptor::Kind;
 pub use error::{LiftError, contain_panic};
 pub use idioms::boxing::Boxing;
 pub use lift::{lift, lift_with_copies, lift_with_reads};
-pub use names::{Written, written_method};
+pub use names::{
+    Names, Variable, Variables, Written, is_outer_instance, name_for_type, written_class,
+    written_method, written_type, written_variable,
+};
 pub use op::{Arithmetic, ArrayType, Comparison, Dispatch, Element, Op, Tags, Throws};
 
 use crate::classfile::{Constant, MemberRef, MethodHandle};

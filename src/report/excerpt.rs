@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::SourceLines;
+use super::escape::Printable;
 use super::names::Place;
 use crate::finding::{Excerpt, ExcerptLine, Finding};
 
@@ -42,7 +43,7 @@ pub fn listings(finding: &Finding, sources: &SourceLines) -> Vec<Listing> {
             });
         }
     }
-    if listings.is_empty() {
+    if listings.is_empty() && !finding.is_ranked() {
         listings.extend(lifted_listing(finding));
     }
     listings
@@ -78,6 +79,13 @@ fn rebuilt_rows(excerpt: &Excerpt) -> Vec<Row> {
         is_on_path: line.step.is_some(),
     };
     excerpt.lines.iter().map(row).collect()
+}
+
+/// A whole method, for `jarvet cfg`.
+pub fn numbered_lines(method: &Excerpt) -> String {
+    let rows = rebuilt_rows(method).into_iter();
+    rows.map(|row| format!("{:>5} | {}\n", row.label, Printable(&row.text)))
+        .collect()
 }
 
 /// The instructions are all the code that a report of the first release holds.

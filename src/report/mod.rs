@@ -28,6 +28,7 @@ use std::path::Path;
 
 pub use causes::Order;
 pub use escape::{Printable, is_unprintable};
+pub use excerpt::numbered_lines;
 pub use json::parse_json;
 pub use model::{ArtifactSummary, Report, Shard};
 pub use sources::SourceLines;

@@ -234,7 +234,7 @@ impl<'p> Path<'_, 'p> {
             Happening::Stored(_) if matches!(cfg[inst].op, Op::Invoke(..)) => {
                 format!("`{}()` stores the null", cfg.member(inst)?.name)
             }
-            Happening::Stored(_) => format!("null is stored in `{}`", cfg.member(inst)?.name),
+            Happening::Stored(_) => format!("null is stored in `{}`", cfg.field_text(inst)),
         };
         Some(TraceStep {
             method: cfg.method.id(),
@@ -259,7 +259,8 @@ fn source_text(cfg: &Cfg, inst: Value, source: Source) -> String {
     let offset = cfg[inst].offset;
     let is_call = matches!(cfg[inst].op, Op::Invoke(..));
     let it = match cfg.member(inst) {
-        Some(member) => format!("`{}{}`", member.name, if is_call { "()" } else { "" }),
+        Some(member) if is_call => format!("`{}()`", member.name),
+        Some(_) => format!("`{}`", cfg.field_text(inst)),
         None => cfg.describe(inst, offset),
     };
     match source {
@@ -335,7 +336,7 @@ fn edge_text(cfg: &Cfg, inst: Value, edge: EdgeKind) -> String {
                 [value] => name(value).map(|name| match (kind, comparison) {
                     (Kind::Reference, Comparison::Equal) => format!("`{name}` is null"),
                     (Kind::Reference, _) => format!("`{name}` is not null"),
-                    (_, Comparison::Equal | Comparison::NotEqual) if is_boolean(cfg, value) => {
+                    (_, Comparison::Equal | Comparison::NotEqual) if cfg.is_boolean(value) => {
                         format!("`{name}` is {}", comparison == Comparison::NotEqual)
                     }
                     _ => format!("`{name} {} 0`", comparison.symbol()),
@@ -346,32 +347,5 @@ fn edge_text(cfg: &Cfg, inst: Value, edge: EdgeKind) -> String {
         }
         _ => None,
     };
-    text.unwrap_or_else(|| {
-        format!(
-            "the branch goes to offset {}",
-            target_offset(cfg, inst, edge)
-        )
-    })
-}
-
-fn target_offset(cfg: &Cfg, inst: Value, kind: EdgeKind) -> u16 {
-    cfg.successors(cfg.block_of(inst))
-        .iter()
-        .find(|edge| edge.kind == kind)
-        .map_or(0, |edge| cfg.block_offset(edge.to))
-}
-
-fn is_boolean(cfg: &Cfg, value: Value) -> bool {
-    match cfg[value].op {
-        Op::InstanceOf(_) | Op::Phi { .. } => true,
-        Op::Parameter(number) => {
-            usize::from(number)
-                .checked_sub(usize::from(cfg.this().is_some()))
-                .and_then(|position| cfg.method.parameters().nth(position))
-                == Some("Z")
-        }
-        _ => cfg
-            .member(value)
-            .is_some_and(|member| member.descriptor.ends_with('Z')),
-    }
+    text.unwrap_or_else(|| "the path depends on this test".to_owned())
 }

@@ -8,6 +8,7 @@ mod commands;
 mod compilers;
 mod contracts;
 mod demo;
+mod excerpts;
 mod flow;
 mod linkage;
 mod nullness;

@@ -8,7 +8,7 @@ use crate::contracts::Provenance;
 use crate::ir::{Boxing, Cfg, Op, Tags, Value};
 use crate::rules::{Rule, Score, Severity};
 use crate::summaries::constraints::{Constraint, Slot, constraints};
-use crate::witness::{TraceStep, Violation, display_name};
+use crate::witness::{Path, TraceStep, Violation, display_name};
 
 /// How many calls down a trace follows an argument to where it fails.
 const DEEPEST_EXPLANATION: usize = 6;
@@ -175,7 +175,7 @@ pub(super) fn of_constraint(
             format!(
                 "{} in `{}`, {promise}",
                 event("stored"),
-                cfg.member(inst).unwrap_or_default().name
+                cfg.field_text(inst)
             ),
         ),
         (Slot::Element, None) => (
@@ -202,14 +202,16 @@ pub(super) fn is_library_contract(view: &View, inst: Value) -> bool {
             .any(|operand| view.sites.operand(inst, operand).is_some())
 }
 
-/// A field is null at `call`, and `constraint`, in `callee`, uses it.
+/// A field is null at `call`, and `constraint`, in the method that the path is in, uses it.
 pub(super) fn of_field_use(
     cfg: &Cfg,
     call: Value,
-    callee: &Cfg,
+    path: &Path,
     constraint: &Constraint,
 ) -> Complaint {
-    let field = callee.describe(constraint.value, callee[constraint.inst].offset);
+    let callee = path.cfg();
+    let field = as_the_caller_knows_it(path, constraint)
+        .unwrap_or_else(|| callee.describe(constraint.value, callee[constraint.inst].offset));
     let message = format!(
         "{field} can be null when `{}` is called, which uses it untested",
         callee_text(cfg, call)
@@ -223,6 +225,28 @@ pub(super) fn of_field_use(
             callee_text(cfg, call)
         ),
     }
+}
+
+/// Follows a callee's chain of fields back through the calls: its `reader` is the caller's `feed.reader`.
+fn as_the_caller_knows_it(path: &Path, constraint: &Constraint) -> Option<String> {
+    let mut frames = path.call_stack(constraint.inst);
+    let (mut cfg, mut call) = frames.next()?;
+    let (mut value, mut fields) = (constraint.value, Vec::new());
+    for (caller, inst) in frames {
+        value = cfg.uncast(value);
+        while let Op::GetField(_) = cfg[value].op {
+            fields.insert(0, cfg.member(value)?.name);
+            value = cfg.uncast(cfg.operands(value)[0]);
+        }
+        let (Op::Parameter(number), Op::Invoke(..)) = (cfg[value].op, caller[inst].op) else {
+            return None;
+        };
+        (cfg, call) = (caller, inst);
+        value = *cfg.operands(call).get(usize::from(number))?;
+    }
+    fields.first()?;
+    let text = cfg.fields_text(value, &fields, cfg[call].offset)?;
+    Some(format!("`{text}`"))
 }
 
 /// Adds the steps from a slot in a callee, or from an argument, down to where null fails. Each summary

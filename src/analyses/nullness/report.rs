@@ -52,7 +52,7 @@ impl<'p> Reporter<'_, '_, 'p> {
         };
         let complaint = match candidate.constraint {
             Some((constraint, demand)) => messages::of_constraint(view, &constraint, demand, state),
-            None => messages::of_field_use(cfg, candidate.inst, path.cfg(), &violation.constraint),
+            None => messages::of_field_use(cfg, candidate.inst, path, &violation.constraint),
         };
         let fails_for_certain =
             candidate.is_certain && evidence.to_arrive.iter().all(|it| it.depth == 0);

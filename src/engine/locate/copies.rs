@@ -24,7 +24,7 @@ pub fn merge<'d>(defects: &'d [Defect], cfg: Option<&Cfg>) -> Vec<&'d Defect> {
 }
 
 /// Where the instruction at `offset` lies in the handler's copy; `offset` if it is in no copy.
-fn original_offset(cfg: &Cfg, offset: u16) -> u16 {
+pub fn original_offset(cfg: &Cfg, offset: u16) -> u16 {
     let in_handler = |&offset: &u16| {
         let code = cfg.method.code()?.bytes;
         let mut copies = cfg.finally_copies.iter();

@@ -3,10 +3,12 @@
 mod code;
 mod copies;
 mod declarations;
+mod excerpts;
 mod fingerprint;
 mod lines;
 mod scope;
 mod suppression;
+mod wording;
 
 use std::collections::BTreeSet;
 
@@ -14,10 +16,12 @@ use rayon::prelude::*;
 
 use super::Outcome;
 use crate::analyses::{DeclarationDefect, Defect, Step};
-use crate::finding::{Finding, TraceStep};
+use crate::finding::{Finding, RankReason, TraceStep};
 use crate::input::Artifact;
 use crate::ir;
 use crate::program::Program;
+use excerpts::Excerpts;
+pub use excerpts::whole_method;
 pub use fingerprint::nth_fingerprint;
 use lines::{line, source_file};
 use scope::Scopes;
@@ -76,15 +80,21 @@ fn locate_in_method<'p>(scopes: &Scopes<'p>, defects: &[Defect]) -> Located<'p> 
     defects.retain(|defect| !suppression::covers(scopes, defect, &mut warnings));
 
     let host = scopes.host(method);
-    let finding = |defect: &&Defect| Finding {
+    let mut excerpts = Excerpts::new(program);
+    let mut finding = |defect: &Defect, trace: &[&Step]| Finding {
         rule: defect.rule,
         severity: defect.severity,
         confidence: defect.score.confidence(),
         score: defect.score,
-        ranking: defect.ranking.clone(),
+        ranking: (defect.ranking.iter())
+            .map(|it| RankReason {
+                reason: words_of(program, defect, &it.reason),
+                ..*it
+            })
+            .collect(),
         cause: defect.cause.clone().unwrap_or_default(),
         only_declared: defect.only_declared,
-        message: defect.message.clone(),
+        message: words_of(program, defect, &defect.message),
         artifact: artifact.map_or_else(String::new, |it| it.name.clone()),
         class: method.class.dotted_name(),
         method: method.name().to_owned(),
@@ -96,21 +106,32 @@ fn locate_in_method<'p>(scopes: &Scopes<'p>, defects: &[Defect]) -> Located<'p> 
         line: line(method, defect.offset),
         fingerprint: fingerprint::of(scopes, defect),
         fingerprint_as_note: fingerprint::as_note(scopes, defect),
-        trace: defect
-            .trace
-            .iter()
-            .map(|step| trace_step(program, step))
-            .collect(),
+        trace: trace.iter().map(|it| trace_step(program, it)).collect(),
         reached_from: Default::default(),
         code: (cfg.as_ref()).map_or_else(Vec::new, |cfg| code::excerpt(cfg, defect.offset)),
-        excerpts: Vec::new(),
+        excerpts: excerpts.of(defect, trace),
     };
     Located {
         artifact,
-        findings: defects.iter().map(finding).collect(),
+        findings: (defects.iter())
+            .map(|it| finding(it, &wording::written_steps(program, &it.trace)))
+            .collect(),
         suppressed: distinct - defects.len(),
         warnings,
     }
+}
+
+fn words_of(program: &Program, defect: &Defect, text: &str) -> String {
+    // These are about members as the JVM knows them.
+    if matches!(defect.rule.family(), "link" | "api") {
+        return text.to_owned();
+    }
+    let steps = defect.trace.iter().rev().map(|it| (it.method, it.offset));
+    let places: Vec<_> = [(defect.method, defect.offset)]
+        .into_iter()
+        .chain(steps)
+        .collect();
+    wording::in_source_terms(program, text, &places)
 }
 
 pub(super) fn trace_step(program: &Program, step: &Step) -> TraceStep {
@@ -121,6 +142,6 @@ pub(super) fn trace_step(program: &Program, step: &Step) -> TraceStep {
         source_file: source_file(method.class),
         line: line(method, step.offset),
         offset: step.offset.into(),
-        message: step.message.clone(),
+        message: wording::in_source_terms(program, &step.message, &[(step.method, step.offset)]),
     }
 }

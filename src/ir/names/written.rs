@@ -1,5 +1,7 @@
 //! Undoes the names that compilers make up.
 
+use crate::classfile::descriptor;
+
 /// What a method is in the source.
 #[derive(Debug, PartialEq, Eq)]
 pub enum Written<'a> {
@@ -28,6 +30,46 @@ pub fn written_method(name: &str) -> Written<'_> {
         _ if host.bytes().all(|it| it.is_ascii_digit()) => None,
         _ => Some(host),
     })
+}
+
+/// Whether a field or parameter holds the instance of the enclosing class.
+pub fn is_outer_instance(name: &str) -> bool {
+    name.starts_with("this$") || name == "$outer"
+}
+
+/// A variable, or the field that an inner class keeps a captured variable in.
+pub fn written_variable(name: &str) -> &str {
+    if is_outer_instance(name) {
+        return "outer";
+    }
+    let name = name.strip_prefix("val$").unwrap_or(name);
+    // Kotlin marks the receiver of an extension, and the variables of inlined code.
+    if name.starts_with("$this") || name.starts_with("$receiver") {
+        return "receiver";
+    }
+    name.trim_end_matches("$iv")
+}
+
+/// A field descriptor as source with imports has it: `Map.Entry[]`.
+pub fn written_type(descriptor: &str) -> String {
+    let qualified = descriptor::source_name(descriptor);
+    written_class(qualified.rsplit('.').next().unwrap_or_default())
+}
+
+/// The same for an internal name. An anonymous class keeps its number: `Outer$1`.
+pub fn written_class(name: &str) -> String {
+    if name.starts_with('[') {
+        return written_type(name);
+    }
+    let mut parts = descriptor::simple_name(name).split('$');
+    let mut text = parts.next().unwrap_or_default().to_owned();
+    for part in parts {
+        let is_member =
+            part.starts_with(char::is_uppercase) && text.ends_with(char::is_alphanumeric);
+        text.push(if is_member { '.' } else { '$' });
+        text.push_str(part);
+    }
+    text
 }
 
 #[cfg(test)]

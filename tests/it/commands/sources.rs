@@ -88,22 +88,6 @@ fn a_sources_jar_beside_the_input_gives_excerpts() {
 }
 
 #[test]
-fn without_source_the_lifted_code_is_shown() {
-    let text = Workspace::sample()
-        .run("check app.jar --include *.Till")
-        .stdout;
-    let lines: Vec<_> = text.lines().collect();
-    let marked = lines
-        .windows(2)
-        .find(|pair| pair[1].contains("^^^"))
-        .unwrap()[0];
-    assert!(
-        marked.starts_with("@1 | ") && marked.contains("length"),
-        "{text}"
-    );
-}
-
-#[test]
 fn a_class_file_cannot_pull_other_files_into_the_report() {
     let findings = ["../Secret.java", "secret.properties"].map(|name| {
         let mut finding = numbered_finding(0);

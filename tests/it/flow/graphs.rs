@@ -91,7 +91,7 @@ fn a_wrong_name_gets_a_hint() {
     for (method, hint) in [
         ("Sample#numbers", "did you mean `Samples`"),
         ("Samples#nubmers", "did you mean `numbers`"),
-        ("Samples#numbers(J)V", "only `(II)I`"),
+        ("Samples#numbers(J)V", "only `(int, int)`"),
     ] {
         let run = cfg(&samples(), &[method]);
         assert!(run.status == 2 && run.stderr.contains(hint), "{run:?}");
