@@ -32,8 +32,8 @@ impl Console {
         self.palette(&io::stdout())
     }
 
-    pub fn stdout_style(self) -> report::Style {
-        self.style(self.stdout_palette(), &Term::stdout())
+    pub fn stdout_look(self) -> report::Look {
+        self.look(self.stdout_palette(), &Term::stdout())
     }
 
     pub fn error(self, message: &str) {
@@ -55,7 +55,7 @@ impl Console {
     pub fn summary(self, report: &report::Report) {
         if !self.is_quiet {
             self.print(|palette, out| {
-                report::write_summary(report, self.style(palette, &Term::stderr()), out)
+                report::write_summary(report, self.look(palette, &Term::stderr()), out)
             });
         }
     }
@@ -80,10 +80,10 @@ impl Console {
         });
     }
 
-    fn style(self, palette: Palette, stream: &Term) -> report::Style {
-        let plain = report::Style::plain(self.is_quiet);
+    fn look(self, palette: Palette, stream: &Term) -> report::Look {
+        let plain = report::Look::plain(self.is_quiet);
         let size = stream.is_term().then(|| stream.size_checked()).flatten();
-        report::Style {
+        report::Look {
             palette,
             width: size.map_or(plain.width, |(_, columns)| columns.into()),
             ..plain

@@ -10,7 +10,7 @@ use super::Context;
 use super::console::Console;
 use crate::engine::Outcome;
 use crate::gate::{Gate, Status};
-use crate::report::{self, Format, Order, Palette, Report, SourceLines, Style, count};
+use crate::report::{self, Format, Look, Order, Palette, Report, SourceLines, count};
 use crate::support::output;
 
 #[derive(Args)]
@@ -180,9 +180,9 @@ impl Reporter {
     fn write_reports(&self, report: &Report, sources: &SourceLines) -> Result<(), String> {
         for destination in &self.destinations {
             let Destination { format, file, .. } = destination;
-            let style = match file {
-                None => self.console.stdout_style(),
-                Some(_) => Style::plain(self.console.is_quiet),
+            let look = match file {
+                None => self.console.stdout_look(),
+                Some(_) => Look::plain(self.console.is_quiet),
             };
             output::write_to(file.as_deref(), |out| {
                 // On a terminal these lines come on standard error; a file must stand alone.
@@ -190,9 +190,9 @@ impl Reporter {
                     report::write_skipped(report, Palette::default(), out)?;
                 }
                 if destination.is_statistics {
-                    format.write_statistics(report, style.palette, out)
+                    format.write_statistics(report, look.palette, out)
                 } else {
-                    format.write(report, sources, style, out)
+                    format.write(report, sources, look, out)
                 }
             })?;
             if report.findings.len() > format.capacity() {

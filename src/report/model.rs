@@ -5,7 +5,6 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
-use super::ranking::Bugs;
 use crate::engine::Outcome;
 use crate::finding::{Finding, Skipped, Stats};
 use crate::rules::{Rule, Severity};
@@ -44,6 +43,19 @@ pub struct ArtifactSummary {
     pub tally: Tally,
     #[serde(flatten)]
     pub bugs: Bugs,
+}
+
+/// What an archive is ranked by. Each cause counts once, and notes do not count.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Bugs {
+    /// The sum of the best score of each of `causes`.
+    pub likely_bugs: f64,
+    pub causes: usize,
+    /// Those of `causes` that the application reaches.
+    pub reached: usize,
+    /// Further causes that break a declaration, and fail nowhere.
+    pub declarations: usize,
 }
 
 /// Numbers of findings.

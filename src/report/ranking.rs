@@ -3,10 +3,8 @@
 use std::collections::{HashMap, HashSet};
 use std::io::{self, Write};
 
-use serde::{Deserialize, Serialize};
-
 use super::escape::Printable;
-use super::model::Tally;
+use super::model::{Bugs, Tally};
 use super::names::last_part;
 use super::summary::grouped;
 use super::{ArtifactSummary, Palette, Report, causes, table};
@@ -51,19 +49,6 @@ pub fn row_of<'a>(rows: &HashSet<&str>, artifact: &'a str) -> &'a str {
         Some((file, _)) if rows.contains(file) && !rows.contains(artifact) => file,
         _ => artifact,
     }
-}
-
-/// What an archive is ranked by. Each cause counts once, and notes do not count.
-#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
-#[serde(default)]
-pub struct Bugs {
-    /// The sum of the best score of each of `causes`.
-    pub likely_bugs: f64,
-    pub causes: usize,
-    /// Those of `causes` that the application reaches.
-    pub reached: usize,
-    /// Further causes that break a declaration, and fail nowhere.
-    pub declarations: usize,
 }
 
 impl Bugs {

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use super::escape::Printable;
 use super::model::Tally;
-use super::{Palette, Report, Style, causes, names, wrap};
+use super::{Look, Palette, Report, causes, names, wrap};
 
 /// Missing classes named in the summary; the JSON report has them all.
 const MISSING_SHOWN: usize = 3;
@@ -21,8 +21,8 @@ pub fn write_skipped(report: &Report, palette: Palette, out: &mut dyn Write) -> 
     })
 }
 
-pub fn write_summary(report: &Report, style: Style, out: &mut dyn Write) -> io::Result<()> {
-    let Style { palette, width, .. } = style;
+pub fn write_summary(report: &Report, look: Look, out: &mut dyn Write) -> io::Result<()> {
+    let Look { palette, width, .. } = look;
     let tally = Tally::of(&report.findings);
     let style = match (tally.errors, tally.warnings) {
         (0, 0) if report.is_complete() => palette.good,

@@ -3,64 +3,31 @@
 use std::fmt::Display;
 use std::io::{self, Write};
 
-use anstyle::{AnsiColor, Style};
+use anstyle::Style;
 
 use super::escape::Printable;
 use super::excerpt::{self, Listing, Row};
 use super::names::{self, Place};
-use super::{Report, SourceLines, causes, ranking, summary, wrap};
+use super::{Look, Palette, Report, SourceLines, causes, ranking, summary, wrap};
 use crate::finding::{Finding, Reach, TraceStep};
-use crate::rules::Severity;
 
 /// How much further than its start a broken line of code goes on.
 const CONTINUATION: usize = 4;
 
-/// The styles of text, which are all empty without colour.
-#[derive(Clone, Copy, Default)]
-pub struct Palette {
-    pub error: Style,
-    pub warning: Style,
-    pub note: Style,
-    pub good: Style,
-    pub strong: Style,
-    pub gutter: Style,
-    pub faint: Style,
-}
-
-impl Palette {
-    pub const COLOURED: Palette = Palette {
-        error: AnsiColor::Red.on_default().bold(),
-        warning: AnsiColor::Yellow.on_default().bold(),
-        note: AnsiColor::Cyan.on_default().bold(),
-        good: AnsiColor::Green.on_default().bold(),
-        strong: Style::new().bold(),
-        gutter: AnsiColor::BrightBlue.on_default().bold(),
-        faint: Style::new().dimmed(),
-    };
-
-    pub fn of(self, severity: Severity) -> Style {
-        match severity {
-            Severity::Error => self.error,
-            Severity::Warning => self.warning,
-            Severity::Note => self.note,
-        }
-    }
-}
-
 pub fn write(
     report: &Report,
     sources: &SourceLines,
-    style: super::Style,
+    look: Look,
     out: &mut dyn Write,
 ) -> io::Result<()> {
     for group in causes::groups(&report.findings) {
-        Block::new(group[0], sources, style).write(&group[1..], out)?;
+        Block::new(group[0], sources, look).write(&group[1..], out)?;
     }
-    if style.is_quiet {
+    if look.is_quiet {
         return Ok(());
     }
-    ranking::write(report, style.palette, out)?;
-    summary::write_summary(report, style, out)
+    ranking::write(report, look.palette, out)?;
+    summary::write_summary(report, look, out)
 }
 
 /// The lines of one finding.
@@ -75,14 +42,14 @@ struct Block<'a> {
 }
 
 impl<'a> Block<'a> {
-    fn new(finding: &'a Finding, sources: &'a SourceLines, style: super::Style) -> Block<'a> {
+    fn new(finding: &'a Finding, sources: &'a SourceLines, look: Look) -> Block<'a> {
         let listings = excerpt::listings(finding, sources);
         let rows = listings.iter().flat_map(|it| &it.rows);
         Block {
             finding,
             sources,
-            palette: style.palette,
-            width: style.width,
+            palette: look.palette,
+            width: look.width,
             margin: rows.map(|row| row.label.len()).fold(2, usize::max),
             listings,
         }

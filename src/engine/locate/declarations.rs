@@ -4,7 +4,8 @@ use std::collections::BTreeSet;
 
 use super::lines::{line, source_file};
 use super::scope::Scopes;
-use super::{suppression, trace_step};
+use super::suppression;
+use super::wording::trace_step;
 use crate::analyses::{Declaration, DeclarationDefect, Defect};
 use crate::engine::Outcome;
 use crate::finding::{Finding, RankReason, Reach};

@@ -2,7 +2,6 @@
 
 use std::collections::HashMap;
 
-use super::copies::original_offset;
 use super::lines::{line, source_file};
 use crate::analyses::{Defect, Step};
 use crate::decompile::{Line, Listing, Marks};
@@ -48,7 +47,7 @@ impl<'p> Excerpts<'p> {
         let (program, method) = (self.program, self.program.method(id));
         let rebuild = || method.has_code().then(|| Listing::of(program, method))?;
         let listing = self.listings.entry(id).or_insert_with(rebuild).as_ref()?;
-        let shown = |offset| original_offset(&listing.cfg, offset);
+        let shown = |offset| listing.cfg.original_offset(offset);
         let steps = (1..).zip(trace).filter(|(_, step)| step.method == id);
         let marks = Marks {
             fault: (id == defect.method).then(|| shown(defect.offset)),

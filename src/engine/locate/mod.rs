@@ -16,7 +16,7 @@ use rayon::prelude::*;
 
 use super::Outcome;
 use crate::analyses::{DeclarationDefect, Defect, Step};
-use crate::finding::{Finding, RankReason, TraceStep};
+use crate::finding::{Finding, RankReason};
 use crate::input::Artifact;
 use crate::ir;
 use crate::program::Program;
@@ -25,6 +25,7 @@ pub use excerpts::whole_method;
 pub use fingerprint::nth_fingerprint;
 use lines::{line, source_file};
 use scope::Scopes;
+pub use wording::trace_step;
 
 /// Fills in the outcome's findings from sorted defects.
 pub fn locate(
@@ -88,13 +89,13 @@ fn locate_in_method<'p>(scopes: &Scopes<'p>, defects: &[Defect]) -> Located<'p> 
         score: defect.score,
         ranking: (defect.ranking.iter())
             .map(|it| RankReason {
-                reason: words_of(program, defect, &it.reason),
+                reason: wording::words_of(program, defect, &it.reason),
                 ..*it
             })
             .collect(),
         cause: defect.cause.clone().unwrap_or_default(),
         only_declared: defect.only_declared,
-        message: words_of(program, defect, &defect.message),
+        message: wording::words_of(program, defect, &defect.message),
         artifact: artifact.map_or_else(String::new, |it| it.name.clone()),
         class: method.class.dotted_name(),
         method: method.name().to_owned(),
@@ -118,30 +119,5 @@ fn locate_in_method<'p>(scopes: &Scopes<'p>, defects: &[Defect]) -> Located<'p> 
             .collect(),
         suppressed: distinct - defects.len(),
         warnings,
-    }
-}
-
-fn words_of(program: &Program, defect: &Defect, text: &str) -> String {
-    // These are about members as the JVM knows them.
-    if matches!(defect.rule.family(), "link" | "api") {
-        return text.to_owned();
-    }
-    let steps = defect.trace.iter().rev().map(|it| (it.method, it.offset));
-    let places: Vec<_> = [(defect.method, defect.offset)]
-        .into_iter()
-        .chain(steps)
-        .collect();
-    wording::in_source_terms(program, text, &places)
-}
-
-pub(super) fn trace_step(program: &Program, step: &Step) -> TraceStep {
-    let method = program.method(step.method);
-    TraceStep {
-        class: method.class.dotted_name(),
-        method: method.name().to_owned(),
-        source_file: source_file(method.class),
-        line: line(method, step.offset),
-        offset: step.offset.into(),
-        message: wording::in_source_terms(program, &step.message, &[(step.method, step.offset)]),
     }
 }

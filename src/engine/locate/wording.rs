@@ -3,13 +3,41 @@
 //! Checks name members as the class file does. What an accessor stands for is known only to the
 //! whole program, so all such names are replaced here, once there is a finding.
 
-use crate::analyses::Step;
+use super::lines::{line, source_file};
+use crate::analyses::{Defect, Step};
 use crate::decompile::Accessor;
+use crate::finding::TraceStep;
 use crate::ir::{self, Op, Written, is_outer_instance, written_method, written_variable};
 use crate::program::{MethodId, Program};
 
+/// A defect's message, or one of its reasons.
+pub fn words_of(program: &Program, defect: &Defect, text: &str) -> String {
+    // These are about members as the JVM knows them.
+    if matches!(defect.rule.family(), "link" | "api") {
+        return text.to_owned();
+    }
+    let steps = defect.trace.iter().rev().map(|it| (it.method, it.offset));
+    let places: Vec<_> = [(defect.method, defect.offset)]
+        .into_iter()
+        .chain(steps)
+        .collect();
+    in_source_terms(program, text, &places)
+}
+
+pub fn trace_step(program: &Program, step: &Step) -> TraceStep {
+    let method = program.method(step.method);
+    TraceStep {
+        class: method.class.dotted_name(),
+        method: method.name().to_owned(),
+        source_file: source_file(method.class),
+        line: line(method, step.offset),
+        offset: step.offset.into(),
+        message: in_source_terms(program, &step.message, &[(step.method, step.offset)]),
+    }
+}
+
 /// `places` are where the names in the message may be used, the likeliest first.
-pub fn in_source_terms(program: &Program, message: &str, places: &[(MethodId, u16)]) -> String {
+fn in_source_terms(program: &Program, message: &str, places: &[(MethodId, u16)]) -> String {
     if !message.contains('$') {
         return message.to_owned();
     }

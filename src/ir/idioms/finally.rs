@@ -8,6 +8,30 @@ use std::ops::Range;
 /// Matching is quadratic in the number of handlers, and no source method has this many.
 const MOST_HANDLERS: usize = 256;
 
+/// How many `finally` blocks within `finally` blocks are followed.
+const DEEPEST: usize = 16;
+
+impl Cfg<'_> {
+    /// Where the instruction at `offset` lies in the handler's copy; `offset` if it is in no copy.
+    pub(crate) fn original_offset(&self, offset: u16) -> u16 {
+        let in_handler = |&offset: &u16| {
+            let code = self.method.code()?.bytes;
+            let mut copies = self.finally_copies.iter();
+            let (copy, original) = copies.find(|(copy, _)| copy.contains(&offset))?;
+            // Copies have the same instructions, but not always of the same widths.
+            let position = bytecode::instructions_from(code, copy.start.into())
+                .position(|instruction| instruction.offset >= offset)?;
+            Some(
+                bytecode::instructions_from(code, (*original).into())
+                    .nth(position)?
+                    .offset,
+            )
+        };
+        let chain = std::iter::successors(Some(offset), in_handler);
+        chain.take(DEEPEST).last().unwrap_or(offset)
+    }
+}
+
 pub(super) fn tag(cfg: &mut Cfg, code: &Code) {
     let mut targets: Vec<u16> = code
         .handlers()

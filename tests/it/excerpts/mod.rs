@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use serde_json::Value;
 
-use crate::support::{Javac, project, run};
+use crate::support::{Javac, maven, project, run, scratch};
 
 const ORDERS: &str = r#"import java.util.*;
 
@@ -205,7 +205,7 @@ fn messages_use_the_names_of_the_source() {
 
 #[test]
 fn a_saved_report_keeps_its_instructions_and_gives_the_same_text() {
-    let (classes, directory) = (orders(&[]), crate::support::scratch());
+    let (classes, directory) = (orders(&[]), scratch());
     let saved = directory.path().join("saved.json");
     run(&[&"check", &classes, &"-o", &saved]);
     let report: Value = serde_json::from_slice(&fs::read(&saved).unwrap()).unwrap();
@@ -263,5 +263,36 @@ fn a_cleared_field_is_named_as_the_caller_knows_it() {
         "`line` can be null",
     ] {
         assert!(text.contains(expected), "{expected} in {text}");
+    }
+}
+
+/// Of old javac, new javac and Kotlin, with and without the names of variables.
+#[test]
+fn on_real_jars_each_finding_has_a_path_and_code_and_no_jargon() {
+    for name in ["junit", "commons-compress", "netty-common", "okhttp"] {
+        let (jar, directory) = (maven::jar("corpus", name), scratch());
+        let saved = directory.path().join("saved.json");
+        let also_json = format!("--report=json={}", saved.display());
+        let text = run(&[
+            &"check",
+            &jar,
+            &"--select=all",
+            &"--confidence=low",
+            &also_json,
+        ])
+        .stdout;
+        assert_eq!(jargon(&text), None, "{name}");
+        let report: Value = serde_json::from_slice(&fs::read(&saved).unwrap()).unwrap();
+        let findings = report["findings"].as_array().unwrap();
+        assert!(findings.len() > 5, "{name}");
+        for finding in findings {
+            let lines = finding["excerpts"][0]["lines"].as_array().into_iter();
+            let has_fault = lines.flatten().any(|it| it["fault"].is_array());
+            let has_no_code = finding["code"].is_null();
+            assert!(
+                finding["trace"][0].is_object() && (has_fault || has_no_code),
+                "{finding}"
+            );
+        }
     }
 }
