@@ -27,7 +27,7 @@ pub fn check(cx: &Context, method: Method) -> Result<(), LiftError> {
             Some("_" | "" | "unused" | "ignore" | "ignored") => continue,
             Some(name) => format!("`{name}`"),
             None if cfg.names_locals() => continue,
-            None => format!("local {slot}"),
+            None => cfg.describe(store, cfg[store].offset),
         };
         if !is_excused(cx.graph.links(method.class), cfg, store)
             && javac::keeps_java_rules(cx.program, cfg.class())
