@@ -289,7 +289,7 @@ impl Reader<'_, '_, '_> {
         (value.code.text == format!("{name} + {step}")).then(|| match step {
             1 => format!("{name}++"),
             -1 => format!("{name}--"),
-            ..0 => format!("{name} -= {}", step.unsigned_abs()),
+            ..=-2 => format!("{name} -= {}", step.unsigned_abs()),
             _ => format!("{name} += {step}"),
         })
     }
