@@ -141,6 +141,9 @@ pub struct Excerpt {
     pub class: String,
     pub method: String,
     pub source_file: Option<String>,
+    /// It is not on the path, but shows how the class calls the finding's method.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_caller: bool,
     pub lines: Vec<ExcerptLine>,
 }
 

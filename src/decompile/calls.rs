@@ -44,7 +44,11 @@ impl<'p> Folder<'_, 'p> {
         if cfg.boxing(call) == Some(Boxing::Box) {
             return Some(given.first()?.written_for(&callee.descriptor[1..]));
         }
-        let elements = cfg.operands(call).last().and_then(|&it| self.elements(it));
+        let last = cfg.operands(call).last();
+        let is_empty =
+            |it: &String| it.starts_with("new ") && it.ends_with("[0]") && !it.contains('(');
+        let none = arguments.last().is_some_and(is_empty).then_some(&[][..]);
+        let elements = last.and_then(|&it| self.elements(it)).or(none);
         let resolved = || self.program.resolve_method(cfg.class(), index);
         if let Some(elements) = elements
             && !given.is_empty()

@@ -116,7 +116,9 @@ impl<'a> Layout<'a> {
     /// Whether the compiler made the variable, and the body uses it in its first row alone.
     fn is_only_for_loop(&self, assignment: &Assignment, opener: usize) -> bool {
         let (variable, body) = (&assignment.variable, &self.rows[opener + 2..]);
-        !variable.is_written && !body.iter().any(|row| mentions(&row.text, &variable.name))
+        // Old versions of javac list theirs in the tables: `i$`, `arr$`.
+        let is_made = !variable.is_written || variable.name.ends_with('$');
+        is_made && !body.iter().any(|row| mentions(&row.text, &variable.name))
     }
 
     fn find_iteration(&mut self, opener: usize, condition: &str) -> Option<()> {

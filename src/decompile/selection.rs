@@ -20,6 +20,10 @@ const LONGEST_ROW: usize = 240;
 /// What a finding points at in one method.
 pub struct Marks<'a> {
     pub fault: Option<u16>,
+    /// Whether the fault lies in the method's declaration, and not in a statement.
+    pub is_in_header: bool,
+    /// The calls of the finding's method.
+    pub calls: Vec<u16>,
     /// The number and the offset of each step of the trace that happens here.
     pub steps: Vec<(usize, u16)>,
     /// The finding's message, which has the names that matter in backquotes.
@@ -38,16 +42,21 @@ pub struct Line {
 
 impl Listing<'_> {
     pub fn excerpt(&self, marks: &Marks) -> Vec<Line> {
-        let fault = marks.fault.map(|offset| (self.row_at(offset), offset));
+        let fault_row = |offset| {
+            if marks.is_in_header {
+                0
+            } else {
+                self.row_at(offset)
+            }
+        };
+        let fault = marks.fault.map(|offset| (fault_row(offset), offset));
         let mut steps = BTreeMap::new();
         for &(number, offset) in &marks.steps {
             steps.entry(self.row_at(offset)).or_insert((number, offset));
         }
-        let marked: Vec<_> = (fault
-            .map(|it| it.0)
-            .into_iter()
-            .chain(steps.keys().copied()))
-        .collect();
+        let mut marked = Vec::from_iter(fault.map(|it| it.0));
+        marked.extend(steps.keys());
+        marked.extend(marks.calls.iter().map(|&it| self.row_at(it)));
         let budget = if fault.is_some() {
             OWN_ROWS
         } else {
@@ -100,7 +109,11 @@ impl Listing<'_> {
     fn line(&self, index: usize, fault: Option<u16>, step: Option<(usize, u16)>) -> Line {
         let row = &self.rows.rows[index];
         let focus = fault.map(|offset| {
-            let expression = self.expressions.get(&offset).map(String::as_str);
+            let expression = self
+                .expressions
+                .get(&offset)
+                .filter(|_| index > 0)
+                .map(String::as_str);
             let found =
                 expression.and_then(|it| Some((occurrences(&row.text, it).next()?, it.len())));
             found.map_or(0..row.text.len(), |(at, length)| at..at + length)
@@ -146,7 +159,7 @@ impl<'a> Selection<'a> {
             self.chosen.extend((0..rows.len()).filter(is_shown));
             return;
         }
-        for &index in marked {
+        for &index in marked.iter().chain(&[0]) {
             self.chosen.extend(self.with_enclosure(index));
         }
         let budget = budget.max(self.chosen.len() + budget / 3);

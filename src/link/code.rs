@@ -78,3 +78,19 @@ pub fn first_statement(method: Method, offsets: Range<u16>) -> Option<u16> {
     let is_handler = matches!(first.local(), Some((_, LocalAccess::Store(_))));
     (!is_handler).then_some(first.offset)
 }
+
+/// The offsets at which `caller` calls another method of its own class by name.
+pub fn calls_of(callee: Method, caller: Method) -> Vec<u16> {
+    let class = caller.class;
+    let wanted = (class.name(), callee.name(), callee.descriptor());
+    let names_callee = |index| {
+        let member = class.member_ref(index);
+        member.is_some_and(|it| (it.class, it.name, it.descriptor) == wanted)
+    };
+    let calls =
+        (caller.instructions()).filter(|it| matches!(it.opcode(), INVOKEVIRTUAL..=INVOKEINTERFACE));
+    calls
+        .filter(|it| names_callee(it.index()))
+        .map(|it| it.offset)
+        .collect()
+}

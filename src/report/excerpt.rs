@@ -27,21 +27,20 @@ pub struct Row {
 /// The finding's own method first, then the others on its path whose source is not at hand.
 pub fn listings(finding: &Finding, sources: &SourceLines) -> Vec<Listing> {
     let mut listings = Vec::from_iter(source_listing(finding, sources));
+    let has_own_source = !listings.is_empty();
     for (index, excerpt) in finding.excerpts.iter().enumerate() {
         let place = Place::of_excerpt(finding, excerpt);
         let is_own = index == 0 && excerpt.lines.iter().any(|it| it.fault.is_some());
-        let has_source = if is_own {
-            !listings.is_empty()
-        } else {
-            sources.line(place).is_some()
-        };
-        if !has_source {
-            listings.push(Listing {
-                title: (!is_own).then(|| place.frame()),
-                is_source: false,
-                rows: rebuilt_rows(excerpt),
-            });
+        let is_in_own_file = has_own_source && excerpt.source_file == finding.source_file;
+        if is_in_own_file || (!is_own && sources.line(place).is_some()) {
+            continue;
         }
+        let role = if excerpt.is_caller { "called by " } else { "" };
+        listings.push(Listing {
+            title: (!is_own).then(|| format!("{role}{}", place.frame())),
+            is_source: false,
+            rows: rebuilt_rows(excerpt),
+        });
     }
     if listings.is_empty() && !finding.is_ranked() {
         listings.extend(lifted_listing(finding));

@@ -3,15 +3,19 @@
 use std::collections::HashMap;
 
 use super::lines::{line, source_file};
+use super::wording::only_forwards;
 use crate::analyses::{Defect, Step};
+use crate::classfile::access;
 use crate::decompile::{Line, Listing, Marks};
 use crate::finding::{Excerpt, ExcerptLine};
-use crate::ir::{Written, written_method};
+use crate::link::code::calls_of;
 use crate::program::{Method, MethodId, Program};
+use crate::rules::Rule;
 
 /// Of a path through more methods, the first and the last are shown: where the value arises, and
 /// where it fails.
 const MOST_OTHER_METHODS: usize = 4;
+const MOST_CALLERS: usize = 3;
 
 /// Keeps the methods that it has rebuilt, since the defects of one method share most of them.
 pub struct Excerpts<'p> {
@@ -28,36 +32,85 @@ impl<'p> Excerpts<'p> {
     }
 
     pub fn of(&mut self, defect: &Defect, trace: &[&Step]) -> Vec<Excerpt> {
+        let own = self.program.method(defect.method);
         let mut others = Vec::new();
         for step in trace {
-            let name = self.program.method(step.method).name();
             let is_new = step.method != defect.method && !others.contains(&step.method);
-            if is_new && written_method(name) != Written::Accessor {
+            if is_new && !only_forwards(self.program.method(step.method)) {
                 others.push(step.method);
             }
         }
         if others.len() > MOST_OTHER_METHODS {
             others.drain(MOST_OTHER_METHODS / 2..others.len() - MOST_OTHER_METHODS / 2);
         }
+        let blamed = blamed_method(own, defect).filter(|it| !others.contains(it));
+        others.extend(blamed);
         let methods = [defect.method].into_iter().chain(others);
-        (methods.filter_map(|method| self.in_method(method, defect, trace))).collect()
+        let mut parts: Vec<_> = methods.map(|method| (method, Vec::new())).collect();
+        if defect.rule.family() == "null" {
+            parts.extend(callers(own));
+        }
+        let excerpts = parts.into_iter();
+        (excerpts.filter_map(|(method, calls)| self.in_method(method, calls, defect, trace)))
+            .collect()
     }
 
-    fn in_method(&mut self, id: MethodId, defect: &Defect, trace: &[&Step]) -> Option<Excerpt> {
+    /// With `calls`, it shows those and not the path.
+    fn in_method(
+        &mut self,
+        id: MethodId,
+        calls: Vec<u16>,
+        defect: &Defect,
+        trace: &[&Step],
+    ) -> Option<Excerpt> {
         let (program, method) = (self.program, self.program.method(id));
         let rebuild = || method.has_code().then(|| Listing::of(program, method))?;
         let listing = self.listings.entry(id).or_insert_with(rebuild).as_ref()?;
+        let is_caller = !calls.is_empty();
         let shown = |offset| listing.cfg.original_offset(offset);
-        let steps = (1..).zip(trace).filter(|(_, step)| step.method == id);
+        let steps = (1..)
+            .zip(trace)
+            .filter(|(_, step)| step.method == id && !is_caller);
+        let is_of_contract = defect.rule == Rule::NullOverride || defect.rule.family() == "api";
         let marks = Marks {
             fault: (id == defect.method).then(|| shown(defect.offset)),
+            is_in_header: is_of_contract && defect.offset == 0,
+            calls: calls.into_iter().map(shown).collect(),
             steps: steps
                 .map(|(number, it)| (number, shown(it.offset)))
                 .collect(),
             message: &defect.message,
         };
-        Some(excerpt(method, listing.excerpt(&marks)))
+        Some(Excerpt {
+            is_caller,
+            ..excerpt(method, listing.excerpt(&marks))
+        })
     }
+}
+
+/// The method of the same class that a leak's message says should release the resource.
+fn blamed_method(own: Method, defect: &Defect) -> Option<MethodId> {
+    let (_, clause) = defect.message.split_once(", which `")?;
+    let (name, _) = clause.split_once("()`")?;
+    let mut methods = own.class.methods().filter(|it| it.id() != own.id());
+    let blamed = methods.find(|it| it.name() == name && it.parameters().next().is_none())?;
+    (defect.rule.family() == "resource").then(|| blamed.id())
+}
+
+/// Whether a helper can fail depends on how its class calls it. Gives each caller with the offsets
+/// of its calls, or nothing if there are too many to show them all.
+fn callers(helper: Method) -> Vec<(MethodId, Vec<u16>)> {
+    if helper.has(access::PUBLIC) || helper.has(access::PROTECTED) || helper.is_initializer() {
+        return Vec::new();
+    }
+    let others = helper.class.methods();
+    let others = others.filter(|&it| it.id() != helper.id() && !only_forwards(it));
+    let mut callers: Vec<_> = others.map(|it| (it.id(), calls_of(helper, it))).collect();
+    callers.retain(|(_, calls)| !calls.is_empty());
+    if callers.len() > MOST_CALLERS {
+        callers.clear();
+    }
+    callers
 }
 
 /// Every line of a method.
@@ -76,6 +129,7 @@ fn excerpt(method: Method, lines: impl IntoIterator<Item = Line>) -> Excerpt {
         class: method.class.dotted_name(),
         method: method.name().to_owned(),
         source_file: source_file(method.class),
+        is_caller: false,
         lines: lines.into_iter().map(numbered).collect(),
     }
 }

@@ -5,10 +5,11 @@
 
 use super::lines::{line, source_file};
 use crate::analyses::{Defect, Step};
+use crate::classfile::access;
 use crate::decompile::Accessor;
 use crate::finding::TraceStep;
 use crate::ir::{self, Op, Written, is_outer_instance, written_method, written_variable};
-use crate::program::{MethodId, Program};
+use crate::program::{Method, MethodId, Program};
 
 /// A defect's message, or one of its reasons.
 pub fn words_of(program: &Program, defect: &Defect, text: &str) -> String {
@@ -123,10 +124,13 @@ fn accessor_named<'p>(
     })
 }
 
-/// Without the steps in which an accessor only hands a value on.
+/// An accessor or a bridge, which the compiler wrote.
+pub fn only_forwards(method: Method) -> bool {
+    method.has(access::BRIDGE) || written_method(method.name()) == Written::Accessor
+}
+
+/// Without the steps in which such a method only hands a value on.
 pub fn written_steps<'s>(program: &Program, trace: &'s [Step]) -> Vec<&'s Step> {
-    let is_in_accessor =
-        |step: &Step| written_method(program.method(step.method).name()) == Written::Accessor;
     let touches_field = |step: &Step| {
         let cfg = ir::lift(program.method(step.method));
         let mut insts = cfg.iter().flat_map(|cfg| cfg.insts());
@@ -134,7 +138,7 @@ pub fn written_steps<'s>(program: &Program, trace: &'s [Step]) -> Vec<&'s Step> 
     };
     // The first step tells where the value comes from, wherever that is.
     let is_kept = |&(index, step): &(usize, &Step)| {
-        index == 0 || !is_in_accessor(step) || touches_field(step)
+        index == 0 || !only_forwards(program.method(step.method)) || touches_field(step)
     };
     let kept = trace.iter().enumerate().filter(is_kept);
     kept.map(|(_, step)| step).collect()

@@ -296,3 +296,17 @@ fn on_real_jars_each_finding_has_a_path_and_code_and_no_jargon() {
         }
     }
 }
+
+#[test]
+fn a_private_method_is_shown_with_its_callers() {
+    let source = "class Tags {
+        private int depth(java.io.File file) { return file.getParentFile().getName().length(); }
+        int of(java.io.File file) { return file.isAbsolute() ? depth(file) : 0; }
+    }";
+    let text = every_finding(&Javac::jdk17().sources(&[("Tags.java", source)]));
+    let caller = "::: called by Tags.of
+   | int of(File file) {
+ 3 |     return file.isAbsolute() ? depth(file) : 0;
+";
+    assert!(text.contains(caller), "{text}");
+}
