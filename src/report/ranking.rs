@@ -7,7 +7,7 @@ use super::escape::Printable;
 use super::model::{Bugs, Tally};
 use super::names::last_part;
 use super::summary::grouped;
-use super::{ArtifactSummary, Palette, Report, causes, table};
+use super::{ArtifactSummary, Look, Palette, Report, causes, table};
 use crate::finding::Finding;
 use crate::rules::Severity;
 
@@ -72,7 +72,7 @@ impl Bugs {
 }
 
 /// The table that ends an audit's text report.
-pub fn write(report: &Report, palette: Palette, out: &mut dyn Write) -> io::Result<()> {
+pub fn write(report: &Report, look: Look, out: &mut dyn Write) -> io::Result<()> {
     let rows = &report.artifacts;
     if rows.is_empty() {
         return Ok(());
@@ -92,18 +92,23 @@ pub fn write(report: &Report, palette: Palette, out: &mut dyn Write) -> io::Resu
     columns.push(("Methods", |row| grouped(row.methods)));
 
     let headings: Vec<_> = columns.iter().map(|it| it.0).chain(["Archive"]).collect();
+    let taken: usize = columns.iter().map(|it| it.0.len() + 2).sum();
+    let (palette, room) = (look.palette, look.width.saturating_sub(taken));
     let cells = |row| {
         let numbers = columns.iter().map(|(_, cell)| cell(row));
-        numbers.chain([title(row, palette)]).collect()
+        numbers.chain([title(row, palette, room)]).collect()
     };
     let rows: Vec<_> = rows.iter().map(cells).collect();
     table::write(&headings, &rows, palette, out)?;
     writeln!(out)
 }
 
-fn title(row: &ArtifactSummary, palette: Palette) -> String {
+/// The coordinates are left out where they would not fit in `room` columns.
+fn title(row: &ArtifactSummary, palette: Palette, room: usize) -> String {
+    let file = last_part(&row.artifact, '/');
     let name = match &row.coordinates {
-        Some(coordinates) => format!("{} ({coordinates})", last_part(&row.artifact, '/')),
+        Some(coordinates) if file.len() + coordinates.len() + " ()".len() > room => file.to_owned(),
+        Some(coordinates) => format!("{file} ({coordinates})"),
         None => row.artifact.clone(),
     };
     let (name, error) = (Printable(&name), palette.error);

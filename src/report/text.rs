@@ -26,7 +26,7 @@ pub fn write(
     if look.is_quiet {
         return Ok(());
     }
-    ranking::write(report, look.palette, out)?;
+    ranking::write(report, look, out)?;
     summary::write_summary(report, look, out)
 }
 
