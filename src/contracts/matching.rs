@@ -71,11 +71,12 @@ fn closest<'p>(
     stub: &MethodStub,
 ) -> Option<Method<'p>> {
     let fits = named.filter_map(|method| {
-        let fit = match method.is_constructor() {
-            true => constructor_fit(program, method, owner, stub),
-            false => method_fit(owner, stub, method.descriptor(), || {
+        let fit = if method.is_constructor() && may_have_added_parameters(method.class) {
+            constructor_fit(program, method, owner, stub)
+        } else {
+            method_fit(owner, stub, method.descriptor(), || {
                 declaration::of_method(program, method, false)
-            }),
+            })
         };
         // A bridge repeats the parameters of the method that it stands for.
         Some((
@@ -101,6 +102,11 @@ pub(super) fn find_inherited<'p>(
         .skip(1)
         .filter(|_| *stub.name != *"<init>");
     parents.find_map(|parent| find_method(program, parent, owner, stub))
+}
+
+/// A compiler adds none to the constructors of the JDK's top-level classes, which every run matches.
+fn may_have_added_parameters(class: &Class) -> bool {
+    !class.is_modelled() || class.has(access::ENUM) || class.name().contains('$')
 }
 
 fn constructor_fit(

@@ -96,6 +96,11 @@ pub fn simple_name(name: &str) -> &str {
     &name[start.map_or(0, |index| index + 1)..]
 }
 
+/// The internal name of a class's package.
+pub fn package_of(class: &str) -> &str {
+    &class[..memchr::memrchr(b'/', class.as_bytes()).unwrap_or(0)]
+}
+
 /// Turns `a.b.Outer.Inner` into `a/b/Outer$Inner`, taking the first capitalized part as a class.
 pub fn internal_name(source_name: &str) -> String {
     let mut name = String::with_capacity(source_name.len());

@@ -5,7 +5,8 @@ use std::{fs, io};
 
 use rayon::prelude::*;
 
-use super::{Format, Skipped, Source, StubError, astub, eclipse, intellij};
+use super::error::{Skipped, StubError};
+use super::{Format, Source, astub, eclipse, intellij};
 use crate::input;
 use crate::support::encoding;
 

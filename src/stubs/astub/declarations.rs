@@ -1,7 +1,7 @@
 //! Packages, classes and members.
 
 use super::lexer::Kind;
-use super::{Parsed, Parser};
+use super::parser::{Parsed, Parser};
 use crate::stubs::{
     Annotated, AnnotatedType, Annotation, ClassStub, FieldStub, MethodStub, TypeKind,
     internal_name, simple_name,

@@ -1,7 +1,7 @@
 //! Goes on after a syntax error, so that it costs one member or class and not the file.
 
 use super::lexer::{Kind, Token};
-use super::{Parsed, Parser};
+use super::parser::{Parsed, Parser};
 use crate::stubs::error::SyntaxError;
 
 /// A file with more errors than this is no stub, and finding the place of each takes time.

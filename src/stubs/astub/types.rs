@@ -1,8 +1,9 @@
 //! Types and annotations.
 
 use super::lexer::{Kind, unquote};
-use super::{MAX_NESTING, Parsed, Parser};
-use crate::stubs::{AnnotatedType, Annotation, TypeKind, TypeParameter, Value, primitive};
+use super::parser::{MAX_NESTING, Parsed, Parser};
+use crate::stubs::annotation::primitive;
+use crate::stubs::{AnnotatedType, Annotation, TypeKind, TypeParameter, Value};
 
 impl Parser<'_> {
     pub(super) fn annotations(&mut self) -> Parsed<Vec<Annotation>> {

@@ -79,7 +79,7 @@ fn first_escape(flow: &NullFlow, summary: &mut Summary) -> usize {
                     || call
                         .callee
                         .method
-                        .is_some_and(|method| method.name() == "getClass");
+                        .is_some_and(|it| it.class.super_class == 0 && !it.is_overridable());
                 if is_harmless {
                     &operands[1..]
                 } else {
