@@ -21,9 +21,23 @@ pub fn describe(text: &str, error: &toml::de::Error) -> String {
         Some(name) => format!("write `[[{name}]]`, with two brackets, before each entry"),
         None if is_escape => PATH_ADVICE.to_owned(),
         None if line.starts_with("<<<<<<<") => "the file has a merge conflict".to_owned(),
-        None => reword(message),
+        None => reword(message) + &lookalike(line, message),
     };
     format!("{number}:{column}: {message}")
+}
+
+/// Text from a web page or a word processor has spaces and quotes that only look like TOML's.
+fn lookalike(line: &str, message: &str) -> String {
+    let is_lookalike = |c: &char| !c.is_ascii() && (c.is_whitespace() || "‘’“”".contains(*c));
+    match line.chars().find(is_lookalike) {
+        Some(c) if !message.starts_with("unknown") => {
+            format!(
+                "; the line has U+{:04X} in place of a plain space or quote",
+                u32::from(c)
+            )
+        }
+        _ => String::new(),
+    }
 }
 
 /// The name in `[suppress]`, which is the header of one table where a list of them is meant.

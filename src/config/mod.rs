@@ -124,6 +124,7 @@ mod tests {
             (r#"jdk = "C:\users""#, "in single quotes, as in 'C:\\users'"),
             (r#"stubs = ["C:\Program Files"]"#, "in single quotes"),
             ("[suppress]\nclass = 'a.B'", "1:1: write `[[suppress]]`"),
+            ("strict =\u{A0}true", "U+00A0 in place of a plain space"),
             ("select = 'null'", "expected a list in brackets"),
             (
                 "[severity]\nnull-retrun = 'note'",

@@ -9,7 +9,9 @@ use serde_json::Value;
 
 use crate::support::class::{Class, Code};
 use crate::support::zip::Zip;
-use crate::support::{Jdk, Report, cached, check, maven, project, run, scratch, succeed, write};
+use crate::support::{
+    Jdk, Report, Run, cached, check, jarvet, maven, project, run, scratch, succeed, write,
+};
 
 /// The JDK that `jdk-stubs/model.bin` is made from. Any other build has other code.
 const MODELLED_JDK: &str = "Temurin-25.0.3+9";
@@ -137,6 +139,25 @@ fn neither_the_order_of_entries_nor_unrelated_classes_move_a_finding() {
         let found = findings(&zip);
         let moved = expected.iter().zip(&found).find(|(old, new)| old != new);
         assert_eq!((moved, found.len()), (None, expected.len()));
+    }
+}
+
+#[test]
+fn a_new_baseline_passes_at_every_confidence() {
+    let (jar, directory) = (maven::jar("corpus", "commons-io"), scratch());
+    let file = directory.path().join("baseline.json");
+    assert_eq!(run(&[&"check", &jar, &"--write-baseline", &file]).status, 0);
+    for level in ["low", "medium", "high"] {
+        let arguments = [
+            "check",
+            "--format=json",
+            "--confidence",
+            level,
+            "--baseline",
+        ];
+        let report: Value = Run::of(jarvet().args(arguments).args([&file, &jar])).json();
+        assert_eq!(report["findings"], Value::Array(Vec::new()), "{level}");
+        assert_eq!(report["stats"]["stale_baseline_entries"], 0, "{level}");
     }
 }
 

@@ -13,7 +13,8 @@ pub fn set(name: &str) -> Vec<PathBuf> {
     static FETCHED: Mutex<BTreeMap<String, Vec<PathBuf>>> = Mutex::new(BTreeMap::new());
     let mut fetched = FETCHED.lock().unwrap_or_else(PoisonError::into_inner);
     let jars = fetched.entry(name.to_owned()).or_insert_with(|| {
-        let paths = succeed(Command::new(project("jars/fetch")).arg(name));
+        let python = if cfg!(windows) { "python" } else { "python3" };
+        let paths = succeed(Command::new(python).arg(project("jars/fetch")).arg(name));
         paths.lines().map(PathBuf::from).collect()
     });
     jars.clone()

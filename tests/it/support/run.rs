@@ -15,8 +15,11 @@ pub fn jarvet() -> Command {
     command
 }
 
-/// The binary, with at most 1 GiB of data and 256 open files.
+/// The binary, with at most 1 GiB of data and 256 open files where a shell can set such limits.
 pub fn capped_jarvet() -> Command {
+    if !cfg!(unix) {
+        return jarvet();
+    }
     let mut shell = Command::new("sh");
     let script = r#"ulimit -d 1048576; ulimit -n 256; exec "$0" "$@""#;
     shell.args(["-c", script, env!("CARGO_BIN_EXE_jarvet")]);
