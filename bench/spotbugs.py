@@ -19,6 +19,8 @@ FAMILIES = {
     "init": r"UR_.*|UWF_FIELD_NOT_INITIALIZED_IN_CONSTRUCTOR",
     "resource": r"(OS|ODR|OBL)_.*",
 }
+# These runs are not timed, and most are short.
+QUICK_START = ("-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC")
 CONFIDENCES = ("high", "medium", "low")
 
 
@@ -29,12 +31,15 @@ def findings(release: Release, confidence: str, only: str = "") -> list[Finding]
         workload = Workload(file_of(release.jar), tuple(map(file_of, release.classpath)))
         options = ["-visitors", ",".join(DETECTORS), "-low", "-xml"]
         options += ["-onlyAnalyze", only] if only else []
-        command = tools.spotbugs(workload, *options)
+        java, *arguments = tools.spotbugs(workload, *options)
+        command = [java, *QUICK_START, *arguments]
         path.write_text(json.dumps(parse(subprocess.check_output(command, stderr=subprocess.PIPE))))
 
     kept = built(f"spotbugs/{file_of(release.jar).stem}-{only or 'all'}.json", analyze)
     wanted = CONFIDENCES[: CONFIDENCES.index(confidence) + 1]
-    return [it for it in json.loads(kept.read_text()) if it["confidence"] in wanted]
+    found = [it for it in json.loads(kept.read_text()) if it["confidence"] in wanted]
+    # Shown one class, it takes each field that only other classes set for unwritten.
+    return [it for it in found if not (only and "NP_UNWRITTEN" in it["rule"])]
 
 
 def parse(report: bytes) -> list[Finding]:
