@@ -4,6 +4,7 @@ use crate::finding::RankReason;
 use crate::ir::{Cfg, LiftError, Value};
 use crate::program::{ClassId, FieldId, MethodId};
 use crate::rules::{Rule, Score, Severity};
+use crate::support::panics;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -110,6 +111,8 @@ pub struct Collected {
     pub defects: Vec<Defect>,
     pub of_declarations: Vec<DeclarationDefect>,
     pub skipped: Vec<(MethodId, LiftError)>,
+    /// The analyses that stopped as a whole.
+    pub failed_analyses: Vec<&'static str>,
     pub exhausted_searches: usize,
 }
 
@@ -135,6 +138,17 @@ impl Findings {
         self.lock().skipped.push((method, cause));
     }
 
+    /// Runs an analysis. It contains a panic in one method or class; this is for the rest of it.
+    pub fn run(&self, analysis: &'static str, work: impl FnOnce()) {
+        let work = || {
+            panics::inject(|| analysis);
+            work();
+        };
+        if panics::contain(work).is_err() {
+            self.lock().failed_analyses.push(analysis);
+        }
+    }
+
     pub fn count_exhausted_search(&self) {
         self.lock().exhausted_searches += 1;
     }
@@ -142,6 +156,7 @@ impl Findings {
     /// Sorted, with each skipped method once.
     pub fn into_sorted(self) -> Collected {
         let mut collected = self.0.into_inner().unwrap_or_else(PoisonError::into_inner);
+        collected.failed_analyses.sort();
         collected.of_declarations.sort();
         collected.of_declarations.dedup();
         collected.defects.sort();

@@ -15,8 +15,10 @@ pub use result::Extent;
 pub use shards::{Share, merge};
 
 use crate::engine::{self, Request};
+use crate::finding::Skipped;
 use crate::input;
 use crate::report::{ArtifactSummary, Report};
+use crate::support::panics;
 use inventory::Archive;
 use result::{Audit, require_classes};
 
@@ -65,7 +67,8 @@ pub fn run(
     let results = rayon::broadcast(|_| {
         let mut audit = Audit::default();
         while let Some(archive) = archives.get(next.fetch_add(1, Ordering::Relaxed)) {
-            audit.absorb(check(archive, template)?);
+            let checked = panics::contain(|| check(archive, template));
+            audit.absorb(checked.unwrap_or_else(|reason| Ok(lost(archive, reason)))?);
             template.progress.advance(archive.size);
         }
         Ok::<_, String>(audit)
@@ -82,7 +85,18 @@ pub fn run(
     Ok(audit)
 }
 
+fn lost(archive: &Archive, reason: String) -> Audit {
+    let mut audit = Audit::default();
+    audit.report.skipped.push(Skipped {
+        artifact: archive.name.clone(),
+        entry: None,
+        reason,
+    });
+    audit
+}
+
 fn check(archive: &Archive, template: &Request) -> Result<Audit, String> {
+    panics::inject(|| &archive.name);
     let request = Request {
         inputs: vec![archive.path.clone()],
         shares_stubs: true,

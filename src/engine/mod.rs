@@ -8,7 +8,8 @@ mod locate;
 mod model;
 mod request;
 
-pub use crate::support::progress::Progress;
+pub use crate::support::panics;
+use crate::support::progress::Progress;
 pub use api::{ApiFormat, diff, infer};
 pub use application::{Part, check_application};
 pub use coverage::{CheckedInput, ClassKey, Coverage};
@@ -21,7 +22,7 @@ use crate::analyses::nullness::infer::Inference;
 use crate::analyses::{self, Context, Findings};
 use crate::contracts::Contracts;
 use crate::finding::{Skipped, Stats};
-use crate::input::{InputOptions, Problem, Sources};
+use crate::input::{InputOptions, Problem, Role, Sources};
 use crate::link::Graph;
 use crate::program::{Class, MethodId, Program};
 use crate::rules::Confidence;
@@ -111,16 +112,20 @@ fn check_then(
     stopwatch.lap("lift, infer and check");
     // Side by side, so that one's serial stretches are filled with the others' work.
     rayon::scope(|scope| {
-        scope.spawn(|_| analyses::nullness::check(&cx, &inference));
+        scope.spawn(|_| findings.run("null", || analyses::nullness::check(&cx, &inference)));
         scope.spawn(|_| {
             program
                 .par_checked_classes()
                 .for_each(|class| analyses::check_class(&cx, class))
         });
-        scope.spawn(|_| analyses::check_initializers(&cx));
-        scope.spawn(|_| analyses::linkage::check(&cx));
-        scope.spawn(|_| analyses::qualifiers::check(&cx, &request.qualifiers));
-        analyses::resources::check(&cx, &inference);
+        scope.spawn(|_| findings.run("initialization", || analyses::check_initializers(&cx)));
+        scope.spawn(|_| findings.run("linking", || analyses::linkage::check(&cx)));
+        scope.spawn(|_| {
+            findings.run("qualifiers", || {
+                analyses::qualifiers::check(&cx, &request.qualifiers)
+            })
+        });
+        findings.run("resources", || analyses::resources::check(&cx, &inference));
     });
     stopwatch.lap("search paths, check classes and resources");
 
@@ -175,20 +180,22 @@ fn conclude(program: &Program, request: &Request, findings: Findings) -> Outcome
             format!("method {}{}: {cause}", method.name(), method.descriptor()),
         )
     });
-    let problems = program.problems().into_iter().chain(of_methods);
-    let skipped = problems
-        .map(
-            |Problem {
-                 artifact,
-                 entry,
-                 reason,
-             }| Skipped {
-                artifact,
-                entry,
-                reason,
-            },
-        )
-        .collect();
+    let artifacts = program.sources().artifacts().iter();
+    let of_analyses = artifacts
+        .filter(|it| it.role == Role::Checked)
+        .flat_map(|artifact| {
+            collected.failed_analyses.iter().map(|analysis| Problem {
+                artifact: artifact.name.clone(),
+                entry: None,
+                reason: format!("the analysis of {analysis}: {}", panics::INTERNAL_ERROR),
+            })
+        });
+    let problems = program
+        .problems()
+        .into_iter()
+        .chain(of_methods)
+        .chain(of_analyses);
+    let skipped = problems.map(Skipped::from).collect();
     let mut outcome = Outcome {
         skipped,
         stats,
@@ -204,4 +211,14 @@ fn conclude(program: &Program, request: &Request, findings: Findings) -> Outcome
     );
     request.coverage.record(program, &outcome);
     outcome
+}
+
+impl From<Problem> for Skipped {
+    fn from(problem: Problem) -> Skipped {
+        Skipped {
+            artifact: problem.artifact,
+            entry: problem.entry,
+            reason: problem.reason,
+        }
+    }
 }

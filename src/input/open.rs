@@ -13,6 +13,7 @@ use super::{
     Artifact, InputOptions, Problem, Role, directory, jdk, jimage, limits, resources, spring_boot,
     zip,
 };
+use crate::support::panics;
 
 pub const NO_CLASSES: &str = "no classes found";
 const CLASS_MAGIC: &[u8] = b"\xCA\xFE\xBA\xBE";
@@ -160,8 +161,8 @@ impl<'a> Opener<'a> {
             return self.directory(artifact);
         }
         match Region::open(&artifact.path) {
-            Ok(region) => self
-                .file(artifact, &region)
+            Ok(region) => panics::contain(|| self.file(artifact, &region))
+                .flatten()
                 .unwrap_or_else(|reason| Opened::failed(&artifact.name, reason)),
             // The name alone would not show a mistyped folder.
             Err(reason) => Opened::failed(&artifact.path.to_string_lossy(), reason),
@@ -205,6 +206,7 @@ impl<'a> Opener<'a> {
         region: &Region,
         mut nesting: Nesting,
     ) -> Result<Opened, String> {
+        panics::inject(|| &artifact.name);
         let format = Format::of(&artifact.name, &region.read_up_to(0, 2)?);
         let container = zip::list(region.clone(), layout::matters)?;
         nesting.allowance = container.charge(nesting.allowance)?;
@@ -277,7 +279,8 @@ impl<'a> Opener<'a> {
                     depth: nesting.depth + 1,
                     allowance: (u128::from(nesting.allowance) * weight(entry) / total) as u64,
                 };
-                self.nested_archive(&artifact, container, entry, nesting)
+                panics::contain(|| self.nested_archive(&artifact, container, entry, nesting))
+                    .flatten()
                     .unwrap_or_else(|reason| Opened::failed(&artifact.name, reason))
             };
             if *kind == Nested::Resource && artifact.role != Role::Checked {

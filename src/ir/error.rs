@@ -1,5 +1,6 @@
 //! Why a method could not be analyzed.
 
+use crate::support::panics;
 use std::fmt;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -14,14 +15,14 @@ pub enum LiftError {
 
 /// Lets a fault in the analysis of one method cost that method, and not the run.
 pub fn contain_panic<T>(work: impl FnOnce() -> Result<T, LiftError>) -> Result<T, LiftError> {
-    std::panic::catch_unwind(std::panic::AssertUnwindSafe(work)).unwrap_or(Err(LiftError::Internal))
+    panics::contain(work).unwrap_or(Err(LiftError::Internal))
 }
 
 impl fmt::Display for LiftError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Malformed(cause, offset) => write!(f, "{cause} at offset {offset}"),
-            Self::Internal => write!(f, "an internal error; please report it"),
+            Self::Internal => f.write_str(panics::INTERNAL_ERROR),
             Self::TooComplex => write!(f, "over the limit on work for one method"),
         }
     }

@@ -11,6 +11,7 @@ use crate::classfile::MethodHandle;
 use crate::contracts::Contracts;
 use crate::ir::{self, Cfg, LiftError, Op, Value};
 use crate::program::{Class, ClassId, ClassTable, FieldId, Method, MethodId, Program};
+use crate::support::panics;
 use foldhash::HashMap;
 use rayon::prelude::*;
 use std::sync::atomic::{AtomicU32, Ordering};
@@ -70,6 +71,7 @@ impl<'p> Graph<'p> {
     }
 
     fn fields_used_by(&self, class: &Class) -> impl Iterator<Item = (FieldId, Usage)> {
+        panics::inject(|| class.name());
         (self.scan(class).field_usage.iter()).filter_map(move |&(index, usage)| {
             Some((self.program.resolve_field(class, index)?.id(), usage))
         })
@@ -136,7 +138,9 @@ impl<'p> Graph<'p> {
     }
 
     /// The lifted method. Those that were asked for lately are kept, and shared between analyses.
+    #[cfg_attr(debug_assertions, track_caller)]
     pub fn body(&self, method: Method) -> Result<Arc<Body<'_>>, LiftError> {
+        panics::inject(|| method.class.name());
         self.store.body(method.id())
     }
 }

@@ -16,6 +16,7 @@ pub use table::ClassTable;
 
 use crate::classfile::{ClassFile, access, tag};
 use crate::input::{Problem, Role, Sources};
+use crate::support::panics;
 use foldhash::HashMap;
 use hashbrown::{HashTable, hash_table::Entry};
 use model::Model;
@@ -220,8 +221,11 @@ impl Program {
             return Some(Box::new(Class::new(file, id, Role::Jdk, None)));
         }
         let role = self.role_of(id);
-        let bytes = self.sources.read(id.index());
-        match bytes.and_then(|bytes| ClassFile::parse(bytes).map_err(|error| error.to_string())) {
+        let parse = || {
+            panics::inject(|| self.sources.class_name(id.index()));
+            ClassFile::parse(self.sources.read(id.index())?).map_err(|error| error.to_string())
+        };
+        match panics::contain(parse).flatten() {
             // A class loader would refuse a class that lies under another's name.
             Ok(file)
                 if role != Role::Checked && file.name() != self.sources.class_name(id.index()) =>

@@ -5,6 +5,7 @@ pub mod conflict;
 pub mod digest;
 pub mod encoding;
 pub mod output;
+pub mod panics;
 pub mod progress;
 pub mod stored;
 pub mod suggest;

@@ -13,6 +13,7 @@ mod flow;
 mod linkage;
 mod nullness;
 mod ownership;
+mod panics;
 mod real_jars;
 mod released;
 mod resources;

@@ -13,6 +13,7 @@ use crate::input::Role;
 use crate::program::{Class, Member};
 use crate::rules::Score;
 use crate::support::digest::digest;
+use crate::support::panics;
 
 pub fn locate(
     scopes: &Scopes,
@@ -22,9 +23,18 @@ pub fn locate(
 ) {
     let mut new_warnings = Vec::new();
     for defect in defects {
-        match finding(scopes, defect, &mut new_warnings) {
-            Some(finding) => outcome.findings.push(finding),
-            None => outcome.stats.suppressed += 1,
+        match panics::contain(|| finding(scopes, defect, &mut new_warnings)) {
+            Ok(Some(finding)) => outcome.findings.push(finding),
+            Ok(None) => outcome.stats.suppressed += 1,
+            Err(cause) => {
+                let class = match defect.declaration {
+                    Declaration::Class(class) => class,
+                    Declaration::Field(field) => field.class,
+                };
+                outcome
+                    .skipped
+                    .push(scopes.program.problem(class, cause).into());
+            }
         }
     }
     warnings.extend(new_warnings);

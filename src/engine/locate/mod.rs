@@ -20,6 +20,7 @@ use crate::finding::{Finding, RankReason};
 use crate::input::Artifact;
 use crate::ir;
 use crate::program::Program;
+use crate::support::panics;
 use excerpts::Excerpts;
 pub use excerpts::whole_method;
 pub use fingerprint::nth_fingerprint;
@@ -37,11 +38,26 @@ pub fn locate(
     let scopes = Scopes::new(program);
     let methods: Vec<_> = defects
         .par_chunk_by(|a, b| a.method == b.method)
-        .map(|defects| locate_in_method(&scopes, defects))
+        .map(|defects| {
+            (
+                defects[0].method,
+                panics::contain(|| locate_in_method(&scopes, defects)),
+            )
+        })
         .collect();
 
     let mut warnings = BTreeSet::new();
-    for method in methods {
+    for (id, located) in methods {
+        let method = match located {
+            Ok(method) => method,
+            Err(cause) => {
+                let reason = format!("the findings in {}: {cause}", program.method(id).name());
+                outcome
+                    .skipped
+                    .push(program.problem(id.class, reason).into());
+                continue;
+            }
+        };
         outcome.stats.suppressed += method.suppressed;
         warnings.extend(method.warnings);
         if let Some(Artifact { name, path, .. }) = method.artifact

@@ -14,6 +14,7 @@ use super::{
 };
 use crate::classfile::{Code, bytecode};
 use crate::program::Method;
+use crate::support::panics;
 use liveness::Liveness;
 use skeleton::{Node, Skeleton};
 use std::cell::RefCell;
@@ -85,7 +86,9 @@ thread_local! {
     static SCRATCH: RefCell<Scratch> = RefCell::default();
 }
 
+#[cfg_attr(debug_assertions, track_caller)]
 pub fn lift(method: Method<'_>) -> Result<Cfg<'_>, LiftError> {
+    panics::inject(|| method.class.name());
     lift_in(method, false, None)
 }
 
@@ -96,7 +99,9 @@ pub fn lift_with_reads(method: Method<'_>) -> Result<Cfg<'_>, LiftError> {
 
 /// For analyses that give locals and casts types of their own. Each `Read` and `Store` of a reference
 /// yields a new register, and so does a `Cast(0)` of the top of the stack before each of `casts`.
+#[cfg_attr(debug_assertions, track_caller)]
 pub fn lift_with_copies<'p>(method: Method<'p>, casts: &[u16]) -> Result<Cfg<'p>, LiftError> {
+    panics::inject(|| method.class.name());
     lift_in(method, false, Some(casts))
 }
 
