@@ -1,9 +1,8 @@
 //! `jarvet completions`.
 
-use clap::{Args, CommandFactory};
+use clap::{Args, Command};
 use clap_complete::{Generator, Shell};
 
-use super::Cli;
 use crate::gate::Status;
 use crate::support::output;
 
@@ -14,8 +13,8 @@ pub struct CompletionsArgs {
 }
 
 impl CompletionsArgs {
-    pub fn run(self) -> Result<Status, String> {
-        let mut command = Cli::command().bin_name("jarvet");
+    pub fn run(self, command: Command) -> Result<Status, String> {
+        let mut command = command.bin_name("jarvet");
         command.build();
         output::write_to(None, |out| {
             // Some generators panic on a failed write, which a buffer cannot have.

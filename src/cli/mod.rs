@@ -6,6 +6,7 @@ mod cfg;
 mod check;
 mod completions;
 mod console;
+mod context;
 mod diff;
 mod explain;
 mod gate_args;
@@ -17,19 +18,15 @@ mod progress;
 mod report_args;
 
 use std::ffi::OsString;
-use std::num::NonZeroUsize;
 use std::panic::{self, AssertUnwindSafe};
-use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::{Args, ColorChoice, Parser, Subcommand};
+use clap::{ColorChoice, CommandFactory, Parser, Subcommand};
 
-use crate::config::Config;
 use crate::gate::Status;
 use console::Console;
-
-/// As much as the main thread has on Linux, so that no thread is the first to run out.
-const STACK_BYTES: usize = 8 << 20;
+pub use context::Context;
+use context::GlobalArgs;
 
 const EXIT_STATUS: &str = "\
 Exit status:
@@ -84,53 +81,9 @@ impl Command {
             Command::Merge(args) => args.run(&context()?),
             Command::Cfg(args) => args.run(&context()?),
             Command::Explain(args) => args.run(console),
-            Command::Completions(args) => args.run(),
+            Command::Completions(args) => args.run(Cli::command()),
             Command::Model(args) => args.run(&context()?),
         }
-    }
-}
-
-#[derive(Args)]
-#[command(next_help_heading = "General")]
-struct GlobalArgs {
-    /// The configuration [default: the nearest jarvet.toml, here or above]
-    #[arg(long, global = true, value_name = "FILE")]
-    config: Option<PathBuf>,
-    /// How many threads to use [default: one for each core]
-    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
-    threads: Option<u16>,
-    /// When to colour text
-    #[arg(long, global = true, value_name = "WHEN", default_value_t)]
-    color: ColorChoice,
-    /// Print findings and errors, and no summary or warning
-    #[arg(long, short, global = true)]
-    quiet: bool,
-    /// Print the time of each phase on standard error
-    #[arg(long, global = true)]
-    timings: bool,
-}
-
-/// What every command that analyzes something starts from.
-struct Context {
-    config: Config,
-    console: Console,
-}
-
-impl Context {
-    /// Reads the configuration and starts the threads.
-    fn start(global: &GlobalArgs, console: Console) -> Result<Context, String> {
-        let config = Config::load(global.config.as_deref())?;
-        for warning in &config.warnings {
-            console.warning(warning);
-        }
-        let threads = (global.threads.map(usize::from)).or(config.threads.map(NonZeroUsize::get));
-        rayon::ThreadPoolBuilder::new()
-            .num_threads(threads.unwrap_or(0))
-            .stack_size(STACK_BYTES)
-            .use_current_thread()
-            .build_global()
-            .map_err(|error| format!("cannot start the threads: {error}"))?;
-        Ok(Context { config, console })
     }
 }
 

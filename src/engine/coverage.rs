@@ -7,7 +7,6 @@ use std::mem;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use super::Outcome;
 use crate::classfile::tag;
 use crate::options::ClassPattern;
 use crate::program::{Class, Program};
@@ -73,9 +72,9 @@ impl Coverage {
         }
     }
 
-    pub(super) fn record(&self, program: &Program, outcome: &Outcome) {
+    pub(super) fn record(&self, program: &Program, is_complete: bool) {
         if self.lists_inputs {
-            let inputs = checked_inputs(program, outcome);
+            let inputs = checked_inputs(program, is_complete);
             self.seen().inputs.extend(inputs);
         }
         self.seen().unmatched_patterns.retain(|pattern| {
@@ -88,7 +87,7 @@ impl Coverage {
     }
 }
 
-fn checked_inputs(program: &Program, outcome: &Outcome) -> Vec<CheckedInput> {
+fn checked_inputs(program: &Program, is_complete: bool) -> Vec<CheckedInput> {
     let mut by_artifact: BTreeMap<usize, Vec<&Class>> = BTreeMap::new();
     for class in program.checked_classes() {
         if let Some(artifact) = class.artifact {
@@ -102,12 +101,8 @@ fn checked_inputs(program: &Program, outcome: &Outcome) -> Vec<CheckedInput> {
         path: Some(artifacts[artifact].path.clone()),
         classes: (classes.iter().map(|it| ClassKey::of(&it.dotted_name()))).collect(),
         has_dependencies,
-        missing: if outcome.missing.is_empty() {
-            0
-        } else {
-            count_missing(program, &classes)
-        },
-        is_complete: outcome.skipped.is_empty(),
+        missing: count_missing(program, &classes),
+        is_complete,
     };
     by_artifact.into_iter().map(input).collect()
 }

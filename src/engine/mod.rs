@@ -8,8 +8,7 @@ mod locate;
 mod model;
 mod request;
 
-pub use crate::support::panics;
-use crate::support::progress::Progress;
+pub use crate::support::progress::Progress;
 pub use api::{ApiFormat, diff, infer};
 pub use application::{Part, check_application};
 pub use coverage::{CheckedInput, ClassKey, Coverage};
@@ -27,6 +26,7 @@ use crate::link::Graph;
 use crate::program::{Class, MethodId, Program};
 use crate::rules::Confidence;
 use crate::stubs::Stubs;
+use crate::support::panics;
 use rayon::prelude::*;
 use std::mem;
 use std::time::{Duration, Instant};
@@ -209,7 +209,7 @@ fn conclude(program: &Program, request: &Request, findings: Findings) -> Outcome
         &collected.of_declarations,
         &mut outcome,
     );
-    request.coverage.record(program, &outcome);
+    request.coverage.record(program, outcome.skipped.is_empty());
     outcome
 }
 

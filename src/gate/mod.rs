@@ -8,7 +8,7 @@ mod view;
 
 use std::collections::{BTreeMap, HashSet};
 use std::mem;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use serde::Deserialize;
@@ -22,7 +22,7 @@ use crate::finding::Finding;
 use crate::options::{ClassFilter, ClassPattern};
 use crate::report::Report;
 use crate::rules::{Confidence, Rule, RuleSet, Severity};
-use view::View;
+use view::{Search, View};
 
 /// The exit status.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -107,8 +107,16 @@ impl Gate {
         self.settings = view::settings_of(request);
     }
 
-    fn sees_low_confidence(&self) -> bool {
-        self.confidence == Confidence::Low || (self.update.is_some() && self.coverage.is_some())
+    fn view<'a>(&'a self, inputs: &'a [CheckedInput], baseline: &Path) -> View<'a> {
+        let asked_for_all = self.update.is_some() && self.coverage.is_some();
+        let search = Search {
+            rules: self.rules,
+            filter: &self.filter,
+            settings: &self.settings,
+            sees_low_confidence: asked_for_all || self.confidence == Confidence::Low,
+            inputs_are_modules: self.inputs_are_modules,
+        };
+        View::new(search, inputs, baseline)
     }
 
     /// Takes out of the report what the policy hides, counts that, changes the baseline if that was
@@ -128,7 +136,7 @@ impl Gate {
             if !trusted {
                 return Err("the baseline was not written, because the run is incomplete".into());
             }
-            update.apply(&View::new(&self, &inputs, update.path()), &report.findings)
+            update.apply(&self.view(&inputs, update.path()), &report.findings)
         });
         // The merged report counts for all the shards.
         if trusted && self.update.is_none() && report.shard.is_none() {
@@ -204,7 +212,7 @@ impl Gate {
         let Some((path, baseline)) = &self.baseline else {
             return 0;
         };
-        let view = View::new(self, inputs, path);
+        let view = self.view(inputs, path);
         let live: HashSet<&str> = baseline.accepting(findings).into_iter().flatten().collect();
         let unmatched = (baseline.entries.iter()).filter(|it| !live.contains(&*it.fingerprint));
         unmatched.filter(|it| view.covers(it)).count()

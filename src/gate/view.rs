@@ -3,14 +3,13 @@
 use std::collections::HashMap;
 use std::path::Path;
 
-use super::Gate;
 use super::baseline::{Entry, Origin};
 use super::input_name::InputNames;
 use crate::engine::{CheckedInput, ClassKey, Request};
 use crate::finding::Finding;
-use crate::options::Assertions;
+use crate::options::{Assertions, ClassFilter};
 use crate::report::Report;
-use crate::rules::Rule;
+use crate::rules::{Rule, RuleSet};
 
 /// In [`Origin::with`]: a class path, or other inputs.
 const DEPENDENCIES: &str = "dependencies";
@@ -49,8 +48,17 @@ pub fn inputs_of(report: &Report) -> Vec<CheckedInput> {
     inputs.collect()
 }
 
+/// What a run looked for, in whatever it checked.
+pub struct Search<'a> {
+    pub rules: RuleSet,
+    pub filter: &'a ClassFilter,
+    pub settings: &'a [&'static str],
+    pub sees_low_confidence: bool,
+    pub inputs_are_modules: bool,
+}
+
 pub struct View<'a> {
-    gate: &'a Gate,
+    search: Search<'a>,
     names: InputNames,
     /// Each with its name in the baseline, in the order of those.
     inputs: Vec<(String, &'a CheckedInput)>,
@@ -59,7 +67,7 @@ pub struct View<'a> {
 }
 
 impl<'a> View<'a> {
-    pub fn new(gate: &'a Gate, checked: &'a [CheckedInput], baseline: &Path) -> View<'a> {
+    pub fn new(search: Search<'a>, checked: &'a [CheckedInput], baseline: &Path) -> View<'a> {
         let names = InputNames::for_baseline(baseline);
         let mut inputs: Vec<_> = checked.iter().map(|it| (names.of(it), it)).collect();
         inputs.sort_by(|a, b| (&a.0, &a.1.name).cmp(&(&b.0, &b.1.name)));
@@ -70,7 +78,7 @@ impl<'a> View<'a> {
             }
         }
         View {
-            gate,
+            search,
             names,
             inputs,
             holders,
@@ -79,17 +87,21 @@ impl<'a> View<'a> {
 
     /// Whether the run would have made the entry's finding, if the fault were still there.
     pub fn covers(&self, entry: &Entry) -> bool {
-        let (gate, origin) = (self.gate, &entry.origin);
+        let (search, origin) = (&self.search, &entry.origin);
         let has_settings =
-            (origin.with.iter()).all(|it| it == DEPENDENCIES || gate.settings.contains(&&**it));
+            (origin.with.iter()).all(|it| it == DEPENDENCIES || search.settings.contains(&&**it));
         let had_dependencies =
             origin.input.is_none() || origin.with.iter().any(|it| it == DEPENDENCIES);
         let sees_as_much = |input: &CheckedInput| {
             input.is_complete && (!had_dependencies || input.missing <= origin.missing)
         };
-        gate.rules.iter().map(Rule::name).any(|it| it == entry.rule)
-            && gate.filter.admits(&entry.class)
-            && (gate.sees_low_confidence() || !origin.low_confidence)
+        search
+            .rules
+            .iter()
+            .map(Rule::name)
+            .any(|it| it == entry.rule)
+            && search.filter.admits(&entry.class)
+            && (search.sees_low_confidence || !origin.low_confidence)
             && has_settings
             && self.inputs_for(entry).into_iter().any(sees_as_much)
     }
@@ -98,7 +110,7 @@ impl<'a> View<'a> {
     fn inputs_for(&self, entry: &Entry) -> Vec<&CheckedInput> {
         if let Some(name) = &entry.origin.input {
             let own = self.inputs_named(name);
-            if !own.is_empty() || self.gate.inputs_are_modules {
+            if !own.is_empty() || self.search.inputs_are_modules {
                 return own;
             }
         }
@@ -131,7 +143,12 @@ impl<'a> View<'a> {
             .or_else(|| self.holding(&finding.class).next());
         let mut origin = Origin {
             input: Some(holder.map_or(&reported, |it| &it.0).clone()),
-            with: self.gate.settings.iter().map(|&it| it.to_owned()).collect(),
+            with: self
+                .search
+                .settings
+                .iter()
+                .map(|&it| it.to_owned())
+                .collect(),
             ..Origin::default()
         };
         if holder.is_none_or(|it| it.1.has_dependencies) {

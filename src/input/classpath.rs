@@ -4,7 +4,7 @@ use std::env;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use super::layout::has_extension;
+use super::file_names::has_extension;
 use super::region::describe;
 use crate::support::encoding;
 

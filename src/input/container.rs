@@ -3,8 +3,9 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use super::listing::{Encoding, Entry, Listing};
 use super::region::Region;
-use super::{inflate, jimage, layout, limits, zip};
+use super::{file_names, inflate, jimage, limits, zip};
 
 #[derive(Clone)]
 pub enum Store {
@@ -14,62 +15,6 @@ pub enum Store {
     Files(Arc<[PathBuf]>),
 }
 
-#[derive(Copy, Clone, Debug, Default, PartialEq, Eq)]
-pub enum Encoding {
-    #[default]
-    Stored,
-    Deflated,
-    Encrypted,
-    Unsupported(u16),
-}
-
-/// Where an entry's bytes are in its store. The sizes are as stated, and may be lies.
-#[derive(Copy, Clone, Default)]
-pub struct Extent {
-    pub offset: u64,
-    pub compressed: u64,
-    pub size: u64,
-    pub encoding: Encoding,
-}
-
-#[derive(Copy, Clone)]
-pub struct Entry {
-    path_start: u32,
-    path_len: u16,
-    /// How much of the path, such as `WEB-INF/classes/`, is no part of the class name.
-    pub root_len: u16,
-    pub extent: Extent,
-}
-
-/// The paths share one string, so that an entry costs no allocation.
-#[derive(Default)]
-pub struct Listing {
-    paths: String,
-    entries: Vec<Entry>,
-}
-
-impl Listing {
-    /// Adds an entry. No format that is read has paths of 64 KiB; such a path is cut short.
-    pub fn push(&mut self, path: &str, extent: Extent) {
-        let path = &path[..path.floor_char_boundary(u16::MAX.into())];
-        self.entries.push(Entry {
-            path_start: self.paths.len() as u32,
-            path_len: path.len() as u16,
-            root_len: 0,
-            extent,
-        });
-        self.paths.push_str(path);
-    }
-
-    pub fn in_store(self, store: Store) -> Container {
-        Container {
-            store,
-            paths: self.paths.into(),
-            entries: self.entries,
-        }
-    }
-}
-
 pub struct Container {
     store: Store,
     paths: Arc<str>,
@@ -77,6 +22,22 @@ pub struct Container {
 }
 
 impl Container {
+    pub fn new(listing: Listing, store: Store) -> Container {
+        Container {
+            store,
+            paths: listing.paths.into(),
+            entries: listing.entries,
+        }
+    }
+
+    /// The entries of a zip archive whose paths are `wanted`.
+    pub fn of_zip(archive: Region, wanted: impl Fn(&str) -> bool) -> Result<Container, String> {
+        Ok(Container::new(
+            zip::list(&archive, wanted)?,
+            Store::Zip(archive),
+        ))
+    }
+
     /// A container of some of this one's entries.
     pub fn with(&self, entries: Vec<Entry>) -> Container {
         Container {
@@ -155,7 +116,8 @@ impl Container {
             if extent.encoding == Encoding::Deflated {
                 // An entry past its own limit is refused alone, when it is read.
                 let size = inflate::plausible_size(compressed, extent.size);
-                let cap = if size > limits::ENTRY_BYTES && layout::is_archive(self.path(entry)) {
+                let cap = if size > limits::ENTRY_BYTES && file_names::is_archive(self.path(entry))
+                {
                     limits::nested_archive_bytes(compressed)
                 } else {
                     limits::ENTRY_BYTES

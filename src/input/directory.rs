@@ -5,9 +5,10 @@ use std::fs;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use super::container::{Container, Extent, Listing, Store};
+use super::container::{Container, Store};
+use super::listing::{Extent, Listing};
 use super::region::describe;
-use super::{layout, limits};
+use super::{file_names, limits};
 
 /// The `wanted` files under `root`, and the path and cause of each directory that is unreadable.
 ///
@@ -20,7 +21,7 @@ pub fn list(root: &Path, wanted: impl Fn(&str) -> bool) -> (Container, Vec<(Stri
 /// any directory, such as a user's home, so the search is bounded.
 pub fn packages(root: &Path) -> (Container, bool) {
     let mut is_whole = true;
-    let (container, _) = walk(root, layout::is_class, |path, files_seen| {
+    let (container, _) = walk(root, file_names::is_class, |path, files_seen| {
         let is_package = !path.contains('.') && !path.starts_with("META-INF/");
         is_whole &= !is_package || files_seen < limits::SEARCHED_FILES;
         is_package && is_whole
@@ -39,7 +40,7 @@ fn walk(
     let mut files = Vec::new();
     let mut unreadable = Vec::new();
     let mut visited = HashSet::new();
-    let real_root = fs::canonicalize(root).unwrap_or_else(|_| root.to_owned());
+    let real_root = real(root);
     let mut pending = VecDeque::from([(real_root.clone(), String::new())]);
     while let Some((directory, prefix)) = pending.pop_front() {
         if !enters(&prefix, files_seen) || !visited.insert(directory.clone()) {
@@ -71,7 +72,10 @@ fn walk(
             }
         }
     }
-    (listing.in_store(Store::Files(files.into())), unreadable)
+    (
+        Container::new(listing, Store::Files(files.into())),
+        unreadable,
+    )
 }
 
 /// As [`list`], but gives each file's path below `root`, shallowest first.
@@ -88,7 +92,7 @@ pub fn files(root: &Path, wanted: impl Fn(&str) -> bool) -> (Vec<String>, Vec<(S
 pub fn single(file: &Path, name: &str) -> Container {
     let mut listing = Listing::default();
     listing.push(name, Extent::default());
-    listing.in_store(Store::Files([file.to_owned()].into()))
+    Container::new(listing, Store::Files([file.to_owned()].into()))
 }
 
 /// Sorted, with links last so that a directory goes by its own name.
@@ -100,4 +104,9 @@ fn children(directory: &Path) -> io::Result<Vec<(PathBuf, fs::FileType)>> {
         (a_kind.is_symlink(), a.as_os_str()).cmp(&(b_kind.is_symlink(), b.as_os_str()))
     });
     Ok(children)
+}
+
+/// The path with its symbolic links resolved, if it exists.
+pub fn real(path: &Path) -> PathBuf {
+    fs::canonicalize(path).unwrap_or_else(|_| path.to_owned())
 }

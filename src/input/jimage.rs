@@ -5,7 +5,7 @@
 
 use std::collections::BTreeMap;
 
-use super::container::{Container, Encoding, Extent, Listing, Store};
+use super::listing::{Encoding, Extent, Listing};
 use super::region::Region;
 use super::zip::number;
 use super::{inflate, limits};
@@ -17,7 +17,7 @@ const COMPRESSED_HEADER_LEN: usize = 29;
 const CORRUPT: &str = "the index of the JDK image is corrupt";
 
 /// The classes of each module, by module name.
-pub fn modules(image: &Region) -> Result<Vec<(String, Container)>, String> {
+pub fn modules(image: &Region) -> Result<Vec<(String, Listing)>, String> {
     let header = image.read(0, HEADER_LEN)?;
     let major = number::<2>(&header, 6);
     if major != 1 {
@@ -68,10 +68,9 @@ pub fn modules(image: &Region) -> Result<Vec<(String, Container)>, String> {
         let listing = modules.entry(module).or_default();
         listing.push(&String::from_utf8_lossy(&path), extent);
     }
-    let named = modules.into_iter().map(|(name, listing)| {
-        let container = listing.in_store(Store::Image(image.clone()));
-        (String::from_utf8_lossy(name).into_owned(), container)
-    });
+    let named = modules
+        .into_iter()
+        .map(|(name, listing)| (String::from_utf8_lossy(name).into_owned(), listing));
     Ok(named.collect())
 }
 

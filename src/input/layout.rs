@@ -3,8 +3,10 @@
 
 use std::cmp::Reverse;
 
-use super::container::{Container, Entry};
-use super::{manifest, spring_boot};
+use super::container::Container;
+use super::file_names::{has_extension, is_archive, is_class, is_class_or_archive, is_litter};
+use super::listing::Entry;
+use super::manifest;
 
 const CLASS_ROOTS: [&str; 3] = ["BOOT-INF/classes/", "WEB-INF/classes/", "APP-INF/classes/"];
 const LIBRARY_ROOTS: [&str; 4] = [
@@ -13,48 +15,15 @@ const LIBRARY_ROOTS: [&str; 4] = [
     "WEB-INF/lib-provided/",
     "APP-INF/lib/",
 ];
+pub const BOOT_INDEXES: [&str; 2] = ["BOOT-INF/classpath.idx", "WEB-INF/classpath.idx"];
 const JMOD_ROOT: &str = "classes/";
 const VERSIONS: &str = "META-INF/versions/";
 /// Spring Boot copies its launcher into every executable jar.
 pub const LAUNCHER: &str = "org/springframework/boot/loader/";
 
-pub fn has_extension(path: &str, extension: &str) -> bool {
-    let path = path.as_bytes();
-    path.len()
-        .checked_sub(extension.len() + 1)
-        .is_some_and(|dot| {
-            path[dot] == b'.' && path[dot + 1..].eq_ignore_ascii_case(extension.as_bytes())
-        })
-}
-
-pub fn is_class(path: &str) -> bool {
-    has_extension(path.strip_suffix('/').unwrap_or(path), "class")
-}
-
-pub fn is_archive(path: &str) -> bool {
-    ["jar", "war", "ear", "aar", "jmod"]
-        .iter()
-        .any(|extension| has_extension(path, extension))
-}
-
-/// The resource forks that macOS leaves beside files, under the same extension.
-fn is_litter(path: &str) -> bool {
-    let file = memchr::memrchr(b'/', path.as_bytes()).map_or(path, |slash| &path[slash + 1..]);
-    file.starts_with("._") || path.starts_with("__MACOSX/")
-}
-
-pub fn is_class_or_archive(path: &str) -> bool {
-    is_class(path) || is_archive(path)
-}
-
-pub fn is_wanted_archive(path: &str) -> bool {
-    is_archive(path) && !is_litter(path)
-}
-
 /// Whether an entry is worth listing.
 pub fn matters(path: &str) -> bool {
-    let is_index =
-        || path.eq_ignore_ascii_case(manifest::PATH) || spring_boot::INDEXES.contains(&path);
+    let is_index = || path.eq_ignore_ascii_case(manifest::PATH) || BOOT_INDEXES.contains(&path);
     (is_class_or_archive(path) || is_index()) && !is_litter(path)
 }
 

@@ -4,14 +4,15 @@ use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 
-use super::container::{Container, Entry};
+use super::container::{Container, Store};
+use super::directory::real;
 use super::layout::{self, Format, Layout, Nested, Versions};
+use super::listing::Entry;
 use super::manifest::{self, Manifest};
 use super::region::Region;
-use super::search_order::real;
 use super::{
-    Artifact, InputOptions, Problem, Role, directory, jdk, jimage, limits, resources, spring_boot,
-    zip,
+    Artifact, InputOptions, Problem, Role, directory, file_names, jdk, jimage, limits, resources,
+    spring_boot,
 };
 use crate::support::panics;
 
@@ -101,7 +102,7 @@ impl<'a> Opener<'a> {
         let name = &artifact.name;
         let parts = opened.parts.iter().map(|(part, _)| part);
         let libraries = (parts.clone())
-            .filter(|it| it.role != Role::Checked && layout::is_archive(&it.name))
+            .filter(|it| it.role != Role::Checked && file_names::is_archive(&it.name))
             .count();
         if parts.clone().any(|it| it.role == Role::Checked) {
             if libraries > 0 {
@@ -188,7 +189,7 @@ impl<'a> Opener<'a> {
 
     fn file(&self, artifact: &Artifact, region: &Region) -> Result<Opened, String> {
         let head = region.read_up_to(0, 4)?;
-        if head == CLASS_MAGIC || layout::has_extension(&artifact.name, "class") {
+        if head == CLASS_MAGIC || file_names::has_extension(&artifact.name, "class") {
             let mut opened = Opened::default();
             let container = directory::single(&artifact.path, &artifact.name);
             opened.add(artifact.clone(), container);
@@ -208,7 +209,7 @@ impl<'a> Opener<'a> {
     ) -> Result<Opened, String> {
         panics::inject(|| &artifact.name);
         let format = Format::of(&artifact.name, &region.read_up_to(0, 2)?);
-        let container = zip::list(region.clone(), layout::matters)?;
+        let container = Container::of_zip(region.clone(), layout::matters)?;
         nesting.allowance = container.charge(nesting.allowance)?;
         Ok(self.contents(artifact, &container, format, nesting))
     }
@@ -352,7 +353,8 @@ fn surprise(artifact: &Artifact, container: &Container, layout: &Layout) -> Opti
 fn image(artifact: &Artifact, region: &Region) -> Result<Opened, String> {
     let mut opened = Opened::default();
     let mut allowance = limits::allowance(region.len());
-    for (module, container) in jimage::modules(region)? {
+    for (module, listing) in jimage::modules(region)? {
+        let container = Container::new(listing, Store::Image(region.clone()));
         allowance = container.charge(allowance)?;
         let mut entries = container.entries.clone();
         if artifact.role == Role::Checked {

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::container::Container;
 use super::region::Region;
-use super::{Sources, directory, layout, zip};
+use super::{directory, file_names, layout};
 
 /// Configuration is small. A larger file is data.
 const MOST_BYTES: u64 = 1 << 20;
@@ -21,9 +21,11 @@ impl Resources {
         Resources::in_zip(Region::open(path).ok()?, wanted)
     }
 
-    fn in_zip(archive: Region, wanted: impl Fn(&str) -> bool) -> Option<Resources> {
+    pub(super) fn in_zip(archive: Region, wanted: impl Fn(&str) -> bool) -> Option<Resources> {
         let is_wanted = |name: &str| !name.ends_with('/') && wanted(name);
-        zip::list(archive, is_wanted).ok().map(Resources::sorted)
+        Container::of_zip(archive, is_wanted)
+            .ok()
+            .map(Resources::sorted)
     }
 
     fn sorted(container: Container) -> Resources {
@@ -48,28 +50,16 @@ impl Resources {
     }
 }
 
-impl Sources {
-    /// The `wanted` files beside the classes of an artifact.
-    pub fn resources(&self, artifact: usize, wanted: impl Fn(&str) -> bool) -> Option<Resources> {
-        match self.containers[artifact].zip() {
-            Some(archive) => Resources::in_zip(archive.clone(), wanted),
-            None => Some(&self.artifacts[artifact].path)
-                .filter(|path| path.is_dir())
-                .and_then(|path| Resources::at(path, wanted)),
-        }
-    }
-}
-
 /// Whether the archive is a fat jar or a war with libraries inside.
 pub fn holds_libraries(archive: &Path) -> bool {
-    let is_library = |path: &str| layout::is_library(path) && layout::is_wanted_archive(path);
+    let is_library = |path: &str| layout::is_library(path) && file_names::is_wanted_archive(path);
     Resources::at(archive, is_library).is_some_and(|it| it.paths().next().is_some())
 }
 
 /// Whether the archive's only class is a `module-info`, for any release. Such a jar stands for a
 /// group of others, and is nobody's mistake.
 pub(super) fn is_bare_module(archive: &Path) -> bool {
-    Resources::at(archive, layout::is_class_or_archive).is_some_and(|it| {
+    Resources::at(archive, file_names::is_class_or_archive).is_some_and(|it| {
         let is_descriptor = |path: &str| path.rsplit('/').next() == Some("module-info.class");
         it.paths().next().is_some() && it.paths().all(is_descriptor)
     })

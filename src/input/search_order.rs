@@ -1,14 +1,14 @@
 //! Opens the inputs and the class path in the order in which `java` searches them.
 
 use std::collections::{HashMap, HashSet};
-use std::fs;
 use std::mem;
 use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 
+use super::directory::real;
 use super::open::{Opened, Opener};
-use super::{InputOptions, Role, jdk, layout};
+use super::{InputOptions, Role, file_names, jdk};
 
 pub fn open_all(
     inputs: &[PathBuf],
@@ -23,8 +23,8 @@ pub fn open_all(
     let opener = Opener::of_given_paths(options);
     let mut known = HashSet::new();
     // Maven puts dependencies of type `pom` on class paths.
-    let classpath =
-        (classpath.iter()).filter(|path| !layout::has_extension(&path.to_string_lossy(), "pom"));
+    let classpath = (classpath.iter())
+        .filter(|path| !file_names::has_extension(&path.to_string_lossy(), "pom"));
     let given: Vec<_> = (inputs.iter().map(|path| (path, Role::Checked)))
         .chain(classpath.map(|path| (path, Role::Classpath)))
         .map(|(path, role)| (real(path), path, role))
@@ -62,8 +62,4 @@ pub fn open_all(
         Some(home) => all.merge(opener.jdk(home)),
         None => all,
     }
-}
-
-pub fn real(path: &Path) -> PathBuf {
-    fs::canonicalize(path).unwrap_or_else(|_| path.to_owned())
 }

@@ -2,11 +2,10 @@
 
 use std::collections::HashMap;
 
-use super::container::{Container, Entry};
-use super::layout::Layout;
+use super::container::Container;
+use super::layout::{BOOT_INDEXES, Layout};
 use super::limits;
-
-pub const INDEXES: [&str; 2] = ["BOOT-INF/classpath.idx", "WEB-INF/classpath.idx"];
+use super::listing::Entry;
 
 /// By `classpath.idx`, after any that it lacks; else in the order of the archive.
 pub fn order_libraries(container: &Container, layout: &mut Layout) {
@@ -14,7 +13,7 @@ pub fn order_libraries(container: &Container, layout: &mut Layout) {
         return;
     }
     let paths = || container.entries.iter().map(|it| container.path(it));
-    let index = (container.entries.iter()).find(|it| INDEXES.contains(&container.path(it)));
+    let index = (container.entries.iter()).find(|it| BOOT_INDEXES.contains(&container.path(it)));
     let is_boot = index.is_some()
         || !layout.launcher.is_empty()
         || paths().any(|it| it.starts_with("BOOT-INF/"));

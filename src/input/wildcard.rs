@@ -5,7 +5,7 @@ use std::path::{Component, Path, PathBuf};
 
 use wildmatch::WildMatch;
 
-use super::layout::is_class_or_archive;
+use super::file_names::is_class_or_archive;
 
 /// An input that exists, or that matches nothing, stays as it is.
 pub fn expand_inputs(inputs: Vec<PathBuf>) -> Vec<PathBuf> {

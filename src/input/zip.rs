@@ -5,7 +5,7 @@
 
 use memchr::memmem;
 
-use super::container::{Container, Encoding, Extent, Listing, Store};
+use super::listing::{Encoding, Extent, Listing};
 use super::region::Region;
 use super::{inflate, limits};
 
@@ -41,8 +41,8 @@ struct Directory {
 }
 
 /// Lists the entries whose paths are `wanted`.
-pub fn list(archive: Region, wanted: impl Fn(&str) -> bool) -> Result<Container, String> {
-    let directory = find_directory(&archive)?;
+pub fn list(archive: &Region, wanted: impl Fn(&str) -> bool) -> Result<Listing, String> {
+    let directory = find_directory(archive)?;
     if directory.len > limits::DIRECTORY_BYTES {
         let what = "the zip's central directory";
         return Err(limits::too_large(what, limits::DIRECTORY_BYTES));
@@ -70,7 +70,7 @@ pub fn list(archive: Region, wanted: impl Fn(&str) -> bool) -> Result<Container,
         }
         rest = &rest[end..];
     }
-    Ok(listing.in_store(Store::Zip(archive)))
+    Ok(listing)
 }
 
 fn extent(record: &[u8], extra: &[u8]) -> Extent {

@@ -3,9 +3,7 @@
 use std::collections::HashMap;
 use std::iter;
 
-use crate::classfile::access::{PRIVATE, SYNTHETIC};
-use crate::classfile::bytecode::{self, Instruction, opcode};
-use crate::ir::Lambda;
+use crate::link::{lambda_makers, may_be_lambda_body};
 use crate::program::{Class, ClassTable, Method, Program, Selector};
 
 /// Deeper than any source nests. A forged class can claim to lie inside itself.
@@ -63,54 +61,8 @@ impl<'p> Scopes<'p> {
         let class = body.class;
         let index = *self
             .makers
-            .get_or_init(class.id, || makers(class))
+            .get_or_init(class.id, || lambda_makers(class))
             .get(&body.index)?;
         Some(Method { class, index })
-    }
-}
-
-fn may_be_lambda_body(method: Method) -> bool {
-    has_lambda_name(method) || (method.has(SYNTHETIC) && method.has(PRIVATE))
-}
-
-/// As javac and ecj, Kotlin, and Scala name them.
-fn has_lambda_name(method: Method) -> bool {
-    let name = method.name();
-    name.starts_with("lambda$") || name.contains("$lambda") || name.contains("$anonfun$")
-}
-
-/// Goes by call sites: a name does not tell overloads apart, and ecj's names have no host at all.
-fn makers(class: &Class) -> HashMap<u16, u16> {
-    let mut makers = HashMap::new();
-    // This one makes every serializable lambda a second time.
-    for method in class
-        .methods()
-        .filter(|it| it.name() != "$deserializeLambda$")
-    {
-        let code = method.code().into_iter();
-        let instructions = code.flat_map(|code| bytecode::instructions(code.bytes));
-        for body in instructions.filter_map(|it| body_named_by(class, it)) {
-            makers.entry(body.index).or_insert(method.index);
-        }
-    }
-    makers
-}
-
-fn body_named_by<'p>(class: &'p Class, instruction: Instruction) -> Option<Method<'p>> {
-    let declared = |index| {
-        let member = class
-            .member_ref(index)
-            .filter(|it| it.class == class.name())?;
-        class.declared_method(Selector::new(member.name, member.descriptor))
-    };
-    match instruction.opcode() {
-        opcode::INVOKEDYNAMIC => declared(
-            Lambda::at(class, instruction.index())?
-                .implementation
-                .member,
-        ),
-        // Scala reaches some bodies through an adapter that unboxes.
-        opcode::INVOKESTATIC => declared(instruction.index()).filter(|&it| has_lambda_name(it)),
-        _ => None,
     }
 }
