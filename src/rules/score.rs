@@ -55,15 +55,17 @@ impl Score {
     pub const MEDIUM: Score = Score(65);
     pub const LOW: Score = Score(25);
 
+    pub const LEAST_MEDIUM: i32 = 50;
+
     /// A sum of points, held between 0 and 100. `medium` starts at 50, and `high` at 80.
     pub fn from_points(points: i32) -> Score {
         Score(points.clamp(0, 100) as u8)
     }
 
     pub fn confidence(self) -> Confidence {
-        match self.0 {
+        match i32::from(self.0) {
             80.. => Confidence::High,
-            50.. => Confidence::Medium,
+            Self::LEAST_MEDIUM.. => Confidence::Medium,
             _ => Confidence::Low,
         }
     }

@@ -4,13 +4,14 @@ use super::census::Census;
 use super::conditions;
 use super::infer::flow::{Maybe, NullFlow, State};
 use super::infer::view::{Demand, View};
-use super::infer::{Observation, Subject, Traits, UntestedUse};
+use super::infer::{Observation, Returns, Subject, Traits, UntestedUse};
 use super::rank::{self, IS_FITTING, LEAST_EVIDENCE, Signal, Signals};
 use crate::analyses::Context;
 use crate::classfile::access;
-use crate::contracts::Provenance;
+use crate::contracts::{Nullness, Provenance};
 use crate::ir::{Op, Value};
 use crate::program::{Method, MethodId};
+use crate::rules::Score;
 use crate::summaries::constraints::{Constraint, constraints};
 
 /// An instruction at which the dataflow could not rule out a failure.
@@ -21,6 +22,33 @@ pub struct Candidate {
     pub constraint: Option<(Constraint, Demand)>,
     /// The value is null whenever the instruction is reached.
     pub is_certain: bool,
+}
+
+impl Candidate {
+    /// Whether its null comes from a getter that most callers trust. A getter takes no arguments,
+    /// so its null depends on its object's state, and the census has its say.
+    pub fn is_bound_to_rank_low(&self, census: &Census, flow: &NullFlow) -> bool {
+        let (view, cfg) = (flow.view, flow.view.cfg);
+        let Some(value) = self.constraint.map(|it| cfg.uncast(it.0.value)) else {
+            return false;
+        };
+        let (Some(call), &[receiver]) = (flow.call(value), cfg.operands(value)) else {
+            return false;
+        };
+        let is_getter = call.callee.method.is_some_and(|it| !it.is_static())
+            && call.summary.returns == Returns::Nullable
+            && !call.summary.has(Traits::ALWAYS_NULL)
+            && view.declared_result(value, call) == Nullness::Unspecified
+            && !flow.is_new_object(receiver);
+        let Some(subject) =
+            Subject::of(view, value, Some(call)).filter(|_| is_getter && !self.is_certain)
+        else {
+            return false;
+        };
+        let mut signals = rank::of_subject(census, cfg.method, subject);
+        signals.add(Signal::CalleeNull);
+        signals.has(Signal::FewTest) && !signals.has(Signal::TestedInMethod) && !signals.is_likely()
+    }
 }
 
 /// Adds the candidates at an instruction whose evidence of null lies on the way there.
@@ -86,7 +114,7 @@ impl Suspicion {
         let least = if cx.wants_low_confidence {
             LEAST_EVIDENCE
         } else {
-            50
+            Score::LEAST_MEDIUM
         };
         self.is_of_new_object || *IS_FITTING || self.signals.points() + slack >= least
     }

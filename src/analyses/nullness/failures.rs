@@ -11,14 +11,22 @@ use super::{conditions, handlers, messages};
 use crate::analyses::{Context, Defect};
 use crate::ir::{BlockId, Op, Value};
 use crate::link::Body;
-use crate::rules::{Confidence, Score};
 use crate::summaries::constraints::Slot;
 use crate::support::bits::BitSet;
 use crate::witness::{self, Ending, Feasible, Goal, Path, Verdict, Violation};
 use std::sync::Arc;
 
 /// How many paths to one candidate are scored before the best of them stands.
-const MOST_WITNESSES: u8 = 6;
+const MOST_WITNESSES: u8 = 3;
+
+/// Which nulls a search is for.
+#[derive(Clone, Copy)]
+enum Aim<'s> {
+    Evident,
+    /// Evident ones that the state of an object decides.
+    OfState,
+    Suspected(&'s Suspicion),
+}
 
 /// The null failures of one method.
 pub(super) struct Failures<'s, 'a, 'p> {
@@ -54,11 +62,22 @@ impl<'s, 'a, 'p> Failures<'s, 'a, 'p> {
 
     /// Searches for the nulls that the method and its callees show.
     pub fn search_evident(&mut self, flow: &NullFlow, candidates: Vec<Candidate>) {
+        let Reporter { cx, census, .. } = self.reporter;
+        let (unlikely, likely) = (candidates.into_iter())
+            .partition(|it| !cx.strict && it.is_bound_to_rank_low(census, flow));
+        self.search_among(flow, likely, Aim::Evident);
+        // Apart, so that what is found at one confidence does not depend on what is looked for below it.
+        if cx.wants_low_confidence {
+            self.search_among(flow, unlikely, Aim::OfState);
+        }
+    }
+
+    fn search_among(&mut self, flow: &NullFlow, candidates: Vec<Candidate>, aim: Aim) {
         if candidates.is_empty() {
             return;
         }
         let wanted_results = feeding_registers(flow, &candidates);
-        let (ending, unconfirmed) = self.search(candidates, wanted_results, None);
+        let (ending, unconfirmed) = self.search(candidates, wanted_results, aim);
         for candidate in unconfirmed {
             // A search that has left paths out has refuted nothing.
             let is_unrefuted = ending == Ending::OutOfBudget
@@ -84,7 +103,7 @@ impl<'s, 'a, 'p> Failures<'s, 'a, 'p> {
             self.search(
                 candidates,
                 BitSet::new(view.cfg.value_count()),
-                Some(&suspicion),
+                Aim::Suspected(&suspicion),
             );
         }
     }
@@ -94,8 +113,12 @@ impl<'s, 'a, 'p> Failures<'s, 'a, 'p> {
         &mut self,
         candidates: Vec<Candidate>,
         wanted_results: BitSet,
-        suspicion: Option<&Suspicion>,
+        aim: Aim,
     ) -> (Ending, Vec<Candidate>) {
+        let suspicion = match aim {
+            Aim::Suspected(it) => Some(it),
+            _ => None,
+        };
         let open = |candidate| Open {
             candidate,
             witnesses: 0,
@@ -104,6 +127,7 @@ impl<'s, 'a, 'p> Failures<'s, 'a, 'p> {
         let mut goal = Search {
             reporter: self.reporter,
             suspicion,
+            needs_state: matches!(aim, Aim::OfState),
             wanted_blocks: self
                 .body
                 .blocks_leading_to(candidates.iter().map(|it| it.inst)),
@@ -141,6 +165,7 @@ struct Search<'r, 's, 'a, 'p> {
     reporter: Reporter<'s, 'a, 'p>,
     body: &'r Body<'p>,
     suspicion: Option<&'r Suspicion>,
+    needs_state: bool,
     open: Vec<Open>,
     wanted_blocks: BitSet,
     wanted_results: BitSet,
@@ -271,7 +296,7 @@ impl<'p> Goal<'p> for Search<'_, '_, '_, 'p> {
             return Verdict::Continue;
         };
         let (points, open) = (signals.points(), &mut self.open[position]);
-        let is_likely = Score::from_points(points).confidence() > Confidence::Low;
+        let is_likely = signals.is_likely();
         let is_wanted_if_low = self.reporter.cx.wants_low_confidence
             && (evidence.source != Source::Elsewhere || signals.is_evidence());
         open.witnesses += 1;
@@ -311,7 +336,14 @@ impl<'p> Search<'_, '_, '_, 'p> {
             _ => rank::of_source(census, view, path, evidence, violation),
         };
         signals.add_if(Signal::AlwaysNull, candidate.is_certain);
-        rank::of_witness(view, path, evidence, violation, &mut signals);
+        rank::of_witness(
+            view,
+            path,
+            evidence,
+            violation,
+            self.needs_state,
+            &mut signals,
+        );
         let is_promise = matches!(violation.demand, Demand::Declared | Demand::Parametric)
             && !messages::is_library_contract(&path.view(), violation.constraint.inst);
         let mut stack = path.call_stack(violation.constraint.inst);

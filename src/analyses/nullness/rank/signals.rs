@@ -2,6 +2,7 @@
 //!
 //! `bench/fit` writes the points.
 
+use crate::rules::{Confidence, Score};
 use std::sync::LazyLock;
 
 /// Where no path shows a null, the rows are evidence of one only from this many points on.
@@ -162,6 +163,10 @@ impl Signals {
 
     pub fn points(self) -> i32 {
         self.rows().map(|(points, _)| points).sum()
+    }
+
+    pub fn is_likely(self) -> bool {
+        Score::from_points(self.points()).confidence() > Confidence::Low
     }
 
     pub fn is_evidence(self) -> bool {

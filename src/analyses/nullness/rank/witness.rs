@@ -100,6 +100,7 @@ pub fn of_witness(
     path: &Path,
     evidence: &Evidence,
     violation: &Violation,
+    needs_state: bool,
     signals: &mut Signals,
 ) {
     let is_open = !signals.has(Signal::InnerMethod);
@@ -150,12 +151,12 @@ pub fn of_witness(
 
     let is_shown_here = !matches!(evidence.source, Source::Elsewhere | Source::Unproven)
         && !signals.has(Signal::UnseenSource);
-    let needs_no_state = evidence
+    let is_steered_throughout = evidence
         .to_arise
         .iter()
         .chain(&evidence.to_arrive)
         .all(is_steered);
-    if is_shown_here && needs_no_state {
+    if is_shown_here && is_steered_throughout && !needs_state {
         signals.add(Signal::NoDoubt);
         // No number of careless callers makes such a null any safer, so they have no say.
         signals.remove_census();
