@@ -60,7 +60,7 @@ pub fn check<'p>(cx: &Context<'p>, inference: &Inference<'p>) {
                     Vec::new()
                 };
                 let is_nominated =
-                    needs_every_method || inference.summary(method).has(Traits::DOUBTFUL);
+                    needs_every_method || inference.summary(method).has(Traits::AT_RISK);
                 if is_nominated || !suspicions.is_empty() {
                     check_method(cx, census, method, is_nominated, suspicions)?;
                 }

@@ -83,6 +83,6 @@ impl Api<'_> {
         class.methods().any(declares)
             && class
                 .methods()
-                .any(|method| self.inference.summary(method).has(Traits::DOUBTFUL))
+                .any(|method| self.inference.summary(method).has(Traits::AT_RISK))
     }
 }

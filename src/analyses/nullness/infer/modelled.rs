@@ -34,7 +34,7 @@ impl Summary {
         self.returns = self.returns.min(Returns::RarelyNull);
         self.traits -= Traits::ALWAYS_NULL
             | Traits::PARTLY_NULLABLE
-            | Traits::DOUBTFUL
+            | Traits::AT_RISK
             | Traits::DELEGATES
             | Traits::RETURNS_NEW
             | Traits::ASKS_ARGUMENT;

@@ -41,7 +41,7 @@ bitflags::bitflags! {
         /// The result is null only if one of `Summary::null_sources` is.
         const NULL_ONLY_FROM_ARGUMENTS = 1 << 8;
         /// There is evidence against one of the constraints in its body.
-        const DOUBTFUL = 1 << 9;
+        const AT_RISK = 1 << 9;
         /// Equal calls may give different results although it changes nothing, as when it reads files.
         const MAY_VARY = 1 << 10;
         /// It returns an object that it has just made.

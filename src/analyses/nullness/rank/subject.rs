@@ -65,15 +65,9 @@ pub fn of_subject(census: &Census, method: Method, subject: Subject) -> Signals 
     let graph = census.inference.knowledge().graph;
     let mut signals = Signals::default();
     signals.add_if(Signal::InnerMethod, !census.is_open(method));
-    if let Subject::Result(callee) = subject {
-        let callee = graph.callee(callee.class, callee);
-        // Different collections have nothing to say about each other.
-        if callee.collection.is_some() {
-            return signals;
-        }
-        if let Some(percent) = callee.tested_percent {
-            signals.add_if(Signal::OftenTested, percent >= OFTEN);
-        }
+    // Different collections have nothing to say about each other.
+    if matches!(subject, Subject::Result(it) if graph.callee(it.class, it).collection.is_some()) {
+        return signals;
     }
     let tally = census.tally(subject);
     let others = tally.tests.iter().filter(|test| test.0 != method.id());
@@ -144,7 +138,12 @@ fn add_field_rows(census: &Census, method: Method, field: Field, signals: &mut S
 
 /// The most points that `of_site` can add.
 pub fn most_for_site() -> i32 {
-    let rows = [Signal::CallersKey, Signal::FixedKey, Signal::KnownKey];
+    let rows = [
+        Signal::CallersKey,
+        Signal::FixedKey,
+        Signal::KnownKey,
+        Signal::OftenTested,
+    ];
     rows.iter().map(|it| it.points().max(0)).sum()
 }
 
@@ -173,6 +172,12 @@ pub fn of_site(view: &View, subject: Subject, read: Value, signals: &mut Signals
                 .map(|&it| &cfg[cfg.uncast(it)]);
             let mut keys = keys.filter(|it| it.kind == Kind::Reference);
             let is_chosen = keys.clone().any(|it| matches!(it.op, Op::Parameter(_)));
+            let percent = view.call(read).and_then(|it| it.callee.tested_percent);
+            let is_of_library = !matches!(subject, Subject::Entry(_));
+            signals.add_if(
+                Signal::OftenTested,
+                is_of_library && percent.is_some_and(|it| it >= OFTEN),
+            );
             signals.add_if(Signal::KnownKey, view.links.is_sure_to_succeed(cfg, read));
             signals.add_if(
                 Signal::CallersKey,

@@ -72,7 +72,7 @@ pub(super) fn summarize(view: &View) -> Result<Solved, LiftError> {
     if view.contract.provenance != Provenance::BuiltIn
         && (view.contract.conditions.is_some() || view.contract.result == Nullness::Poly)
     {
-        summary.traits |= Traits::DOUBTFUL;
+        summary.traits |= Traits::AT_RISK;
     }
     fields.sort_unstable_by_key(|&(place, fact)| {
         (
@@ -128,7 +128,7 @@ impl Observer<'_, '_, '_, '_> {
                 self.note_use(constraint, is_at_risk);
             }
             if is_at_risk {
-                self.summary.traits |= Traits::DOUBTFUL;
+                self.summary.traits |= Traits::AT_RISK;
             } else if is_failure || demand == Demand::Guard {
                 self.note_need(constraint, demand != Demand::Sometimes);
             }
@@ -194,7 +194,7 @@ impl Observer<'_, '_, '_, '_> {
         };
         self.note_test(tested);
         if self.flow.is_late_test(inst, state) {
-            self.summary.traits |= Traits::DOUBTFUL;
+            self.summary.traits |= Traits::AT_RISK;
         }
         self.note_test_for_census(tested, inst);
     }
@@ -235,7 +235,7 @@ impl Observer<'_, '_, '_, '_> {
         if call.conditions().is_some_and(|conditions| {
             !conditions.requires.is_empty() || !conditions.keys.is_empty()
         }) {
-            self.summary.traits |= Traits::DOUBTFUL;
+            self.summary.traits |= Traits::AT_RISK;
         }
         if call.has_clauses() || !call.summary.tests.is_empty() {
             let conditions = call
@@ -258,7 +258,7 @@ impl Observer<'_, '_, '_, '_> {
         self.note_arguments(inst, call, state);
         self.note_read(inst, state);
         if flow.hands_over_null(inst, state) {
-            self.summary.traits |= Traits::DOUBTFUL;
+            self.summary.traits |= Traits::AT_RISK;
         }
         flow.open_field_needs(inst, state, |path, always, maybe| {
             if !maybe.contains(Maybe::SUSPECT) && !state.paths[path].is_changed {
