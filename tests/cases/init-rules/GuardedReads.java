@@ -61,7 +61,11 @@ public class GuardedReads {
         public static final Always INSTANCE = new Always();
     }
 
-    public static class Never extends Sampler {
+    public static class Counting extends Sampler {
+        static final List<String> LOG = new ArrayList<>();
+    }
+
+    public static class Never extends Counting {
         public static final Never INSTANCE = new Never();
     }
 

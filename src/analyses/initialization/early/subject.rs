@@ -65,7 +65,8 @@ impl Subject {
         let parent = program
             .superclass(class)
             .filter(|_| initializer.is_class_initializer())?;
-        if class.id == self.class {
+        // The subject's superclasses count as started everywhere but on this way up from it.
+        if program.is_subtype(program.class(self.class), class) == Some(true) {
             nearest_initializer(
                 program
                     .superclasses(parent)
