@@ -1,6 +1,6 @@
 //! What every check is given.
 
-use super::defect::Findings;
+use super::defect::{Defect, Findings};
 use crate::contracts::Contracts;
 use crate::ir::{self, LiftError};
 use crate::link::Graph;
@@ -57,5 +57,18 @@ impl Context<'_> {
                 self.skip_if_checked(method.id(), cause);
             }
         }
+    }
+
+    /// Reports that a declaration is broken where no use of the value is known to fail. That is the user's
+    /// own promise in a check, but a matter of style in someone else's code.
+    pub fn report_broken_declaration(&self, mut defect: Defect) {
+        defect.only_declared = true;
+        if self.is_audit {
+            defect = defect.ranked([(
+                25,
+                "it breaks a declaration, but no use of the value is known to fail",
+            )]);
+        }
+        self.findings.report(defect);
     }
 }

@@ -109,6 +109,16 @@ impl<'a> Code<'a> {
         )
     }
 
+    /// The generic signature of the variable in `slot` whose scope includes `offset`, or ends there.
+    pub fn local_signature(&self, slot: u16, offset: usize) -> Option<&'a str> {
+        let mut rows = self.rows("LocalVariableTypeTable");
+        let [.., signature, _] = rows.find(|&[start, length, _name, _signature, own]| {
+            let into = offset.checked_sub(start.into());
+            own == slot && into.is_some_and(|into| into <= length.into())
+        })?;
+        self.class.utf8(signature)
+    }
+
     /// The source variable that occupies `slot` at `offset`.
     pub fn local_at(&self, slot: u16, offset: u16) -> Option<LocalVariable<'a>> {
         self.local_variables().find(|local| {

@@ -3,10 +3,13 @@
 use smallvec::SmallVec;
 
 use super::declaration::{self, MethodDeclaration};
+use super::fields::read_field;
+use super::matching;
 use super::members::Shape;
 use super::merge::Merger;
-use super::scope::{Context, Reading};
-use super::{Contracts, FieldContract, MethodContract, Provenance, UNSPECIFIED_METHOD, matching};
+use super::model::{FieldContract, MethodContract, Provenance};
+use super::reading::{Context, Reading};
+use super::store::{Contracts, UNSPECIFIED_METHOD, empty_cells};
 use crate::classfile::MemberRef;
 use crate::program::Class;
 use crate::stubs::{Annotated, ClassEntry, Format, MethodStub, TypeKind, package_of};
@@ -27,7 +30,7 @@ impl<'p> Contracts<'p> {
         let slots = self
             .facts(from)
             .absent
-            .get_or_init(|| super::empty_cells(from.pool_len().into()));
+            .get_or_init(|| empty_cells(from.pool_len().into()));
         let read = || {
             let wanted = from.member_ref(index)?;
             let (context, declaration, provenance) = self.absent_declaration_in_context(wanted)?;
@@ -92,7 +95,9 @@ impl<'p> Contracts<'p> {
                     Merger::field(&self.vocabulary, field, entry.source.format, stub);
                 }
             }
-            Some(self.read_field(&self.stubbed_context(entries), &field?, provenance(entries)))
+            let (field, context) = (field?, self.stubbed_context(entries));
+            let reading = Reading::new(&self.vocabulary, &context, &field.annotations, &[]);
+            Some(read_field(reading, &field, provenance(entries)))
         });
         found.unwrap_or_default()
     }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Clause, Condition, Effect};
+use super::model::{Clause, Condition, Effect};
 
 /// The clauses that make sense for a method whose written parameters are these arguments.
 pub(super) fn parse(text: &str, arguments: Range<u8>, has_receiver: bool) -> Vec<Clause> {

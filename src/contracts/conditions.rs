@@ -2,9 +2,10 @@
 
 use std::ops::Range;
 
+use super::clauses;
 use super::declaration::MethodDeclaration;
-use super::{
-    Clause, Condition, Conditions, Effect, Expression, Postcondition, Purity, Step, clauses,
+use super::model::{
+    Clause, Condition, Conditions, Effect, Expression, Postcondition, Purity, Step,
 };
 use crate::classfile::{access, descriptor};
 use crate::program::{Class, Program};

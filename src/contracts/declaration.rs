@@ -47,14 +47,11 @@ impl MethodDeclaration {
             || self.type_parameters.iter().any(in_type_parameter)
     }
 
-    /// Whether a type argument or an array element has an annotation.
+    /// Whether a type argument, an array element or a type variable has an annotation.
     pub(super) fn annotates_parts(&self) -> bool {
         let values = self.parameters.iter().chain([&self.result]);
         let bounds = self.type_parameters.iter().flat_map(|it| &it.bounds);
-        let mut parts = values
-            .map(|it| &it.ty)
-            .chain(bounds)
-            .flat_map(AnnotatedType::parts);
+        let mut parts = values.flat_map(|it| it.ty.parts()).chain(bounds);
         parts.any(|part| part.any_annotation(&|_| true))
     }
 
@@ -242,6 +239,18 @@ pub(super) fn written_parameters(
     };
     let end = in_signature.map_or(count.checked_sub(after), |length| Some(before + length))?;
     (before <= end && end <= count).then_some(before..end)
+}
+
+/// Whether it is the constructor of an inner class, and takes the enclosing instance first.
+pub(super) fn has_outer_instance(program: &Program, method: Method) -> bool {
+    let nesting = method.is_constructor().then(|| method.class.nesting());
+    match nesting.flatten() {
+        Some(nesting) if nesting.access & access::STATIC == 0 => match nesting.outer {
+            Some(outer) => starts_with(method, outer),
+            None => takes_enclosing_instance(program, method) == Some(true),
+        },
+        _ => false,
+    }
 }
 
 fn starts_with(method: Method, class: &str) -> bool {

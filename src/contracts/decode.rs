@@ -44,17 +44,19 @@ impl Target {
         let Self::Local(ranges) = self else {
             return false;
         };
-        let Some(store) = method
-            .code()
-            .and_then(|code| Instruction::at(code.bytes, offset.into()))
-        else {
+        let Some(end) = end_of(method, offset) else {
             return false;
         };
-        let covers = |start: usize, length: usize| (start..=start + length).contains(&store.end());
+        let covers = |start: usize, length: usize| (start..=start + length).contains(&end);
         ranges
             .iter()
             .any(|&[start, length, own]| own == slot && covers(start.into(), length.into()))
     }
+}
+
+/// The offset after an instruction.
+pub(super) fn end_of(method: Method, offset: u16) -> Option<usize> {
+    Some(Instruction::at(method.code()?.bytes, offset.into())?.end())
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

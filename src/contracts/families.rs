@@ -1,42 +1,13 @@
 //! What each annotation family's names mean. Annotations go by their simple names, which survive shading.
 
+use super::decode;
+use super::model::Nullness;
 use super::scope::{Implied, Place, Scope};
-use super::{Nullness, decode};
 use crate::program::{Class, ClassTable, Program};
 use crate::stubs::{Annotation, simple_name};
 
 /// How many nicknames of nicknames are followed.
 const MAX_ALIAS_DEPTH: usize = 4;
-
-/// Marks on a field that a framework assigns after construction.
-const INJECTORS: [&str; 26] = [
-    "Inject",
-    "Autowired",
-    "Value",
-    "Resource",
-    "EJB",
-    "PersistenceContext",
-    "PersistenceUnit",
-    "Reference",
-    "Context",
-    "Component",
-    "Parameter",
-    "Option",
-    "Parameters",
-    "Argument",
-    "ConfigProperty",
-    "LazyInit",
-    "FXML",
-    "Mock",
-    "Spy",
-    "Captor",
-    "InjectMocks",
-    "MockBean",
-    "SpyBean",
-    "MockitoBean",
-    "MockitoSpyBean",
-    "TempDir",
-];
 
 /// What a JSR-305 nickname or default annotation stands for.
 #[derive(Clone, Copy, Default)]
@@ -149,8 +120,30 @@ pub(super) fn is_kotlin_metadata(annotation: &Annotation) -> bool {
     annotation.name.ends_with("kotlin/Metadata")
 }
 
-pub fn is_injector(annotation: &Annotation) -> bool {
-    INJECTORS.contains(&annotation.simple_name())
+/// Whether `other`, written in the same place, takes the meaning from a nullness annotation.
+pub(super) fn cancels(other: &Annotation, annotation: &Annotation) -> bool {
+    let is_jspecify = |it: &Annotation| it.name.starts_with("org/jspecify/");
+    match (annotation.simple_name(), other.simple_name()) {
+        ("NonNull", _) if is_checker_default(other) => true,
+        ("NonNull", "Nullable") | ("Nullable", "NonNull") => {
+            is_jspecify(annotation) && is_jspecify(other)
+        }
+        _ => false,
+    }
+}
+
+/// The Checker Framework's compiler writes its defaults on every type, these among them, even in code
+/// that it has not checked. An author has no reason to.
+pub(super) fn is_checker_default(annotation: &Annotation) -> bool {
+    matches!(
+        annotation.simple_name(),
+        "UnknownKeyFor" | "KeyForBottom" | "Initialized"
+    )
+}
+
+/// `<@Nullable T>` means that every `T` admits null, except to JSpecify, which gives it no meaning.
+pub(super) fn makes_uses_nullable(annotation: &Annotation) -> bool {
+    annotation.simple_name() == "Nullable" && !annotation.name.starts_with("org/jspecify/")
 }
 
 fn nullness_by_name(annotation: &Annotation) -> Option<Nullness> {
@@ -231,26 +224,38 @@ fn defaults_by_name(annotation: &Annotation) -> Option<Scope> {
 
 /// The `value` replaces whatever an outer scope set; its first version took a boolean.
 fn eclipse_defaults(annotation: &Annotation) -> Scope {
-    use Place::{Field, Parameter, Result, TypeArgument};
-    let chosen = match (annotation.value("value"), annotation.boolean("value")) {
-        (None, _) | (_, Some(true)) => {
-            Scope::of([Field, Parameter, Result, TypeArgument], Implied::Marked)
-        }
-        _ => Scope::of(
-            annotation.strings("value").flat_map(places_named).copied(),
-            Implied::Marked,
-        ),
-    };
-    chosen.within(Scope::everywhere(Implied::Unspecified))
+    const USUAL: [&str; 6] = [
+        "PARAMETER",
+        "RETURN_TYPE",
+        "FIELD",
+        "TYPE_BOUND",
+        "TYPE_ARGUMENT",
+        "RECORD_COMPONENT",
+    ];
+    let is_usual = annotation.value("value").is_none() || annotation.boolean("value") == Some(true);
+    let locations = annotation
+        .strings("value")
+        .chain(USUAL.into_iter().filter(|_| is_usual));
+    locations.fold(
+        Scope::everywhere(Implied::Unspecified),
+        |scope, location| match location {
+            "TYPE_PARAMETER" => Scope::of([Place::Bound], Implied::Marked).within(scope),
+            "TYPE_BOUND" if scope.at(Place::Bound) == Implied::Unspecified => {
+                Scope::of([Place::Bound], Implied::NonNull).within(scope)
+            }
+            _ => Scope::of(places_named(location).iter().copied(), Implied::Marked).within(scope),
+        },
+    )
 }
 
 /// The places that a constant of `ElementType`, `DefaultLocation` or `TypeUseLocation` stands for.
 fn places_named(name: &str) -> &'static [Place] {
-    use Place::{Element, Field, Parameter, Result, TypeArgument};
+    use Place::{Component, Element, Field, Parameter, Result, TypeArgument};
     match name {
         "METHOD" | "RETURN" | "RETURN_TYPE" => &[Result],
         "PARAMETER" => &[Parameter],
         "FIELD" => &[Field],
+        "RECORD_COMPONENT" => &[Component],
         "TYPE_ARGUMENT" => &[TypeArgument],
         "ARRAY_CONTENTS" => &[Element],
         "TYPE_USE" | "ALL" | "OTHERWISE" => &[Result, Parameter, Field, TypeArgument, Element],

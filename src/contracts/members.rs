@@ -1,73 +1,23 @@
-//! From a member's merged declaration to its contract, and what an override takes from the methods above it.
+//! From a method's merged declaration to its own contract.
 
+use super::arguments::bit;
 use super::conditions::{self, Subject};
-use super::declaration::MethodDeclaration;
+use super::declaration::{MethodDeclaration, has_outer_instance};
+use super::enclosing::scope_of;
+use super::model::{MethodContract, Nullness, Provenance};
 use super::outline::{Level, Sketch};
-use super::scope::{Context, Implied, Place, Reading};
-use super::{Contracts, FieldContract, MethodContract, Nullness, Provenance, Scoped, families};
+use super::reading::{Context, Reading};
+use super::scope::{Implied, Place, Scope};
+use super::store::{Contracts, Own, empty_cells};
 use crate::classfile::access;
-use crate::input::Role;
 use crate::program::{Class, Method};
-use crate::stubs::{Annotated, AnnotatedType, Annotation, TypeKind};
+use crate::stubs::{AnnotatedType, Annotation, Format, TypeKind};
 
-impl MethodContract {
-    pub const UNSPECIFIED: Self = Self {
-        result: Nullness::Unspecified,
-        non_null_arguments: 0,
-        nullable_arguments: 0,
-        parametric_arguments: 0,
-        poly_arguments: 0,
-        deciding_arguments: 0,
-        purity: super::Purity::Unknown,
-        provenance: Provenance::Declared,
-        conditions: None,
-    };
-
-    /// The nullness of one argument; the receiver, if there is one, is 0.
-    pub fn argument(&self, number: usize) -> Nullness {
-        let sets = [
-            (self.non_null_arguments, Nullness::NonNull),
-            (self.nullable_arguments, Nullness::Nullable),
-            (self.parametric_arguments, Nullness::Parametric),
-            (self.poly_arguments, Nullness::Poly),
-        ];
-        sets.into_iter()
-            .find(|(set, _)| set & bit(number) != 0)
-            .map_or(Nullness::Unspecified, |(_, nullness)| nullness)
-    }
-
-    /// Sets the nullness of an argument that was unspecified.
-    pub fn declare_argument(&mut self, number: usize, nullness: Nullness) {
-        match nullness {
-            Nullness::NonNull => self.non_null_arguments |= bit(number),
-            Nullness::Nullable | Nullness::RarelyNull | Nullness::Monotonic => {
-                self.nullable_arguments |= bit(number)
-            }
-            Nullness::Parametric => self.parametric_arguments |= bit(number),
-            Nullness::Poly => self.poly_arguments |= bit(number),
-            Nullness::Unspecified => {}
-        }
-    }
-
-    fn specified_arguments(&self) -> u64 {
-        self.non_null_arguments
-            | self.nullable_arguments
-            | self.parametric_arguments
-            | self.poly_arguments
-    }
-
-    /// Whether it says nothing at all.
-    pub fn is_empty(&self) -> bool {
-        self.result == Nullness::Unspecified
-            && self.specified_arguments() == 0
-            && self.purity == super::Purity::Unknown
-            && self.conditions.is_none()
-    }
-}
-
-fn bit(number: usize) -> u64 {
-    if number < 64 { 1 << number } else { 0 }
-}
+static UNSPECIFIED_OWN: Own = Own {
+    contract: MethodContract::UNSPECIFIED,
+    annotates_parts: false,
+    scope: Scope::EMPTY,
+};
 
 /// The parameters whose type is the method's own variable that it returns; `None` if another mentions it.
 fn deciding_parameters(declaration: &MethodDeclaration) -> Option<u64> {
@@ -132,13 +82,61 @@ impl Shape<'_> {
 }
 
 impl<'p> Contracts<'p> {
+    pub(super) fn own(&self, method: Method<'p>) -> &Own {
+        let (class, facts) = (method.class, self.facts(method.class));
+        let cells = facts.own.get_or_init(|| {
+            let is_silent = facts.method_stubs.is_empty()
+                && !(self.is_strict && class.is_checked())
+                && self.context(class).scope.implies_nothing()
+                && !(facts.may_have_annotations && class.methods().any(|it| self.is_annotated(it)));
+            empty_cells(if is_silent { 0 } else { class.methods.len() })
+        });
+        match cells.get(usize::from(method.index)) {
+            Some(cell) if !method.has(access::SYNTHETIC) => {
+                cell.get_or_init(|| self.read_own(method))
+            }
+            _ => &UNSPECIFIED_OWN,
+        }
+    }
+
+    fn read_own(&self, method: Method<'p>) -> Own {
+        let context = self.context(method.class);
+        let plain = (!self.is_annotated(method)).then(|| self.read_unannotated(context, method));
+        let mut own = match plain.flatten() {
+            Some(contract) => Own {
+                contract,
+                annotates_parts: false,
+                scope: Scope::EMPTY,
+            },
+            None => {
+                let formats = self.stubs_of(method).map(|(format, _)| format);
+                let provenance = provenance(context, formats);
+                let scoped = self.scoped_once(method);
+                // Its own code will need its generic types, so the declaration is parsed once for both.
+                if method.class.is_checked()
+                    && context.scope.at(Place::TypeArgument) == Implied::Marked
+                    && self.outline(method).is_typed
+                {
+                    self.method_types_from(method, Some(&scoped));
+                }
+                let (reading, declaration) =
+                    (self.method_reading(method, &scoped), &scoped.declaration);
+                Own {
+                    contract: self.read_method(reading, method.into(), declaration, provenance),
+                    annotates_parts: declaration.annotates_parts(),
+                    scope: scoped.scope,
+                }
+            }
+        };
+        if self.is_strict && has_outer_instance(self.program, method) {
+            own.contract.declare_argument(1, Nullness::NonNull);
+        }
+        own
+    }
+
     /// The contract of a method with no annotation or stub; `None` if it depends on the bounds of its
     /// own type parameters.
-    pub(super) fn read_unannotated(
-        &self,
-        context: &Context,
-        method: Method<'p>,
-    ) -> Option<MethodContract> {
+    fn read_unannotated(&self, context: &Context, method: Method<'p>) -> Option<MethodContract> {
         let mut contract = MethodContract::UNSPECIFIED;
         if context.scope.implies_nothing() {
             return Some(contract);
@@ -148,7 +146,8 @@ impl<'p> Contracts<'p> {
             return Some(contract);
         }
         let sketch = Sketch::of(self.program, method);
-        let reading = Reading::new(&self.vocabulary, context, &[], &[]);
+        let mut reading = Reading::new(&self.vocabulary, context, &[], &[]);
+        reading.scope = scope_of(method, reading.scope);
         let implied = |ty: &str, place| {
             (sketch.level(ty) != Level::OwnVariable).then(|| reading.implied_text(ty, place))
         };
@@ -185,7 +184,7 @@ impl<'p> Contracts<'p> {
         for index in declaration.written.clone() {
             let parameter = &parameters[index];
             let nullness = match reading.value(parameter, Place::Parameter) {
-                _ if shape.is_equals() => reading.explicit(parameter.all()).unwrap_or_default(),
+                _ if shape.is_equals() => reading.written(parameter).unwrap_or_default(),
                 // Authors put a declaration annotation on varargs to mean the array, or its elements.
                 Nullness::Nullable if shape.is_varargs && index + 1 == parameters.len() => reading
                     .explicit(&parameter.ty.annotations)
@@ -226,156 +225,18 @@ impl<'p> Contracts<'p> {
         contract
     }
 
-    pub(super) fn read_field(
-        &self,
-        context: &Context,
-        field: &Annotated,
-        provenance: Provenance,
-    ) -> FieldContract {
-        let nullness = match Reading::new(&self.vocabulary, context, &field.annotations, &[])
-            .value(field, Place::Field)
-        {
-            Nullness::Poly => Nullness::Unspecified,
-            nullness => nullness,
-        };
-        FieldContract {
-            nullness,
-            is_injected: field.all().any(families::is_injector),
-            provenance,
-        }
-    }
-
-    /// Whether a method of this class can take anything from the methods that it overrides.
-    pub(super) fn may_inherit(&self, class: &'p Class) -> bool {
-        is_platform(class)
-            || class.has(access::ABSTRACT | access::INTERFACE)
-            || self.is_bound_by_parents(class)
-    }
-
-    /// Whether even the class's methods with code can take something from those that they override.
-    fn is_bound_by_parents(&self, class: &'p Class) -> bool {
-        let declares_conditions = |parent: &'p Class| {
-            *self.facts(parent).declares_conditions.get_or_init(|| {
-                let facts = self.facts(parent);
-                let mut annotated = parent.methods().filter(|&method| self.is_annotated(method));
-                (facts.may_have_annotations || !facts.method_stubs.is_empty())
-                    && annotated.any(|method| self.own(method).contract.is_binding_on_overrides())
-            })
-        };
-        *self.facts(class).is_bound_by_parents.get_or_init(|| {
-            self.context(class).scope.at(Place::Parameter) == Implied::NonNull
-                || self
-                    .program
-                    .supertypes(class)
-                    .skip(1)
-                    .any(|parent| !is_platform(parent) && declares_conditions(parent))
-        })
-    }
-
-    /// `None` if the method inherits nothing.
-    ///
-    /// Conditions and purity bind every override. Nullness passes only to methods whose code says nothing
-    /// itself: the JDK's, and abstract ones.
-    pub(super) fn inherit(&self, method: Method<'p>) -> Option<MethodContract> {
-        let takes_nullness = method.has(access::ABSTRACT) || is_platform(method.class);
-        if !takes_nullness
-            && !self.is_bound_by_parents(method.class)
-            && self.stubs.user_sources().is_empty()
-            && !self.is_annotated(method)
-        {
-            return None;
-        }
-        let own = &self.own(method).contract;
-        let mut contract = own.clone();
-        for parent in self
-            .program
-            .overridden(method)
-            .map(|parent| &self.own(parent).contract)
-        {
-            if contract.is_empty() && takes_nullness {
-                contract.provenance = parent.provenance;
-            }
-            if takes_nullness || parent.is_binding_on_overrides() {
-                contract.purity = contract.purity.max(parent.purity);
-                contract.conditions = contract.conditions.or_else(|| parent.conditions.clone());
-            }
-            if takes_nullness {
-                contract.fill_from(parent);
-            }
-            let defaulted = contract.non_null_arguments & parent.nullable_arguments;
-            if defaulted != 0 && parent.provenance == Provenance::Declared {
-                let yielded = defaulted & self.arguments_that_yield(method);
-                contract.non_null_arguments &= !yielded;
-                contract.nullable_arguments |= yielded;
-            }
-        }
-        (contract != *own).then_some(contract)
-    }
-
-    /// A JSR-305 default for parameters gives way to the overridden method's annotations.
-    fn arguments_that_yield(&self, method: Method<'p>) -> u64 {
-        let scoped = self.scoped_once(method);
-        let reading = self.reading_of(self.context(method.class), &scoped);
-        let is_defaulted = |parameter: &Annotated| {
-            reading.scope.at(Place::Parameter) == Implied::NonNull
-                && reading.explicit(parameter.all()).is_none()
-        };
-        let parameters = scoped.declaration.parameters.iter().enumerate();
-        parameters
-            .filter(|(_, parameter)| is_defaulted(parameter))
-            .fold(0, |set, (index, _)| set | bit(index + 1))
-    }
-
     /// What an annotation says about null; `None` if that is not its subject.
     pub fn nullness_of(&self, annotation: &Annotation) -> Option<Nullness> {
         self.vocabulary.nullness(annotation)
     }
-
-    pub fn is_null_marked(&self, method: Method<'p>) -> bool {
-        self.reading(method).scope.at(Place::Element) == Implied::Marked
-    }
-
-    pub(super) fn reading(&self, method: Method<'p>) -> Reading<'_> {
-        self.reading_of(self.context(method.class), self.scoped(method))
-    }
-
-    pub(super) fn reading_of<'a>(
-        &'a self,
-        context: &'a Context,
-        method: &'a Scoped,
-    ) -> Reading<'a> {
-        let parameters = &method.declaration.type_parameters;
-        Reading {
-            scope: method.scope.within(context.scope),
-            ..Reading::new(&self.vocabulary, context, &[], parameters)
-        }
-    }
 }
 
-impl MethodContract {
-    fn is_binding_on_overrides(&self) -> bool {
-        self.provenance == Provenance::Declared
-            && (self.conditions.is_some() || self.purity != super::Purity::Unknown)
+pub(super) fn provenance(context: &Context, formats: impl Iterator<Item = Format>) -> Provenance {
+    let mut formats = formats.peekable();
+    let is_built_in = formats.peek().is_some() && formats.all(|format| format == Format::BuiltIn);
+    if is_built_in && context.scope.implies_nothing() {
+        Provenance::BuiltIn
+    } else {
+        Provenance::Declared
     }
-
-    /// Takes the parent's word wherever this contract is silent. Its type variables are not ours.
-    fn fill_from(&mut self, parent: &Self) {
-        let open = !self.specified_arguments();
-        self.non_null_arguments |= parent.non_null_arguments & open;
-        self.nullable_arguments |= parent.nullable_arguments & open;
-        self.poly_arguments |= parent.poly_arguments & open;
-        let fits = match parent.result {
-            Nullness::Parametric => false,
-            Nullness::Poly => self.poly_arguments != 0,
-            _ => true,
-        };
-        if self.result == Nullness::Unspecified && fits {
-            self.result = parent.result;
-        }
-    }
-}
-
-/// A class of the JDK, even when the JDK is what is being checked.
-pub fn is_platform(class: &Class) -> bool {
-    class.role == Role::Jdk || class.name().starts_with("java/")
 }

@@ -5,7 +5,7 @@ use std::cell::RefCell;
 
 use foldhash::HashMap;
 
-use super::Contracts;
+use super::store::Contracts;
 use crate::stubs::{Annotation, ClassStub, Source};
 
 /// The names that people write most, of those long enough for a near miss to be no other word.

@@ -35,6 +35,7 @@ pub(super) struct Outline {
     pub(super) result: Level,
     /// Whether the method has a generic signature, or an array of objects among its types.
     pub(super) is_typed: bool,
+    pub(super) has_type_parameters: bool,
 }
 
 impl Outline {
@@ -45,6 +46,7 @@ impl Outline {
                 parameters: Box::default(),
                 result: Level::Plain,
                 is_typed: false,
+                has_type_parameters: false,
             };
         }
         let sketch = Sketch::with_signature(program, method, signature);
@@ -55,6 +57,7 @@ impl Outline {
         Self {
             parameters: sketch.parameters.iter().enumerate().map(level).collect(),
             result: sketch.level(sketch.result),
+            has_type_parameters: !sketch.type_parameters.is_empty(),
             is_typed: signature.is_some() || has_object_array(method.descriptor()),
         }
     }
@@ -62,7 +65,7 @@ impl Outline {
 
 fn has_object_array(descriptor: &str) -> bool {
     let bytes = descriptor.as_bytes();
-    memchr::memchr_iter(b'[', bytes).any(|at| bytes.get(at + 1) == Some(&b'L'))
+    memchr::memchr_iter(b'[', bytes).any(|at| matches!(bytes.get(at + 1), Some(b'L' | b'[')))
 }
 
 /// A method's types as text, chosen as for its `MethodDeclaration`.
@@ -110,7 +113,7 @@ impl<'p> Sketch<'p> {
         match variable_name(ty) {
             Some(name) if self.type_parameters.contains(&name) => Level::OwnVariable,
             Some(_) => Level::OuterVariable,
-            None if ty.starts_with('[') || ty.ends_with(">;") => Level::Compound,
+            None if ty.starts_with('[') || ty.contains('<') => Level::Compound,
             None => Level::Plain,
         }
     }
@@ -164,11 +167,6 @@ fn take_type<'t>(text: &mut &'t str) -> Option<&'t str> {
 
 pub(super) fn variable_name(ty: &str) -> Option<&str> {
     ty.strip_prefix('T')?.strip_suffix(';')
-}
-
-/// Whether a signature has a `?` or a `? super`, which can be nullable with no annotation.
-pub(super) fn has_open_wildcard(signature: &str) -> bool {
-    memchr::memchr2(b'*', b'-', signature.as_bytes()).is_some()
 }
 
 #[cfg(test)]

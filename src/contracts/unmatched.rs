@@ -2,7 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use super::{Contracts, matching};
+use super::matching;
+use super::store::Contracts;
 use crate::classfile::{access, descriptor};
 use crate::program::{Class, Method};
 use crate::stubs::{

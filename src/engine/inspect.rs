@@ -53,7 +53,8 @@ pub fn inspect(
 ) -> Result<Vec<Listing>, String> {
     let stubs = Stubs::load(&request.stubs).map_err(|error| error.to_string())?;
     let program = super::load(request);
-    let contracts = Contracts::new(&program, &stubs, request.ignore_annotations);
+    let contracts =
+        Contracts::new(&program, &stubs, request.ignore_annotations).strict(request.strict);
     let methods = program
         .methods_named(pattern)
         .map_err(|cause| with_problems(&program, cause))?;

@@ -78,7 +78,8 @@ fn check_then(
     let mut stopwatch = Stopwatch::start();
     let stubs = Stubs::load(&request.stubs).map_err(|error| error.to_string())?;
     let program = load(request);
-    let contracts = Contracts::new(&program, &stubs, request.ignore_annotations);
+    let contracts =
+        Contracts::new(&program, &stubs, request.ignore_annotations).strict(request.strict);
     stopwatch.lap("read classes");
 
     let graph = Graph::build(&contracts);

@@ -349,7 +349,11 @@ impl CallState for AtCall<'_, '_, '_, '_> {
             arguments,
             ..
         } = *self;
+        // That a collection has an entry is no proof where its elements are nullable.
+        let holds_nulls =
+            view.knowledge.settings.strict && view.sites.result(inst) == Some(Nullness::Nullable);
         let answer = match call.callee.collection {
+            Some(_) if holds_nulls => None,
             Some(kind) => self.path.query_collection(inst, kind, arguments)?,
             None => self.path.convert_box(view.cfg, inst, arguments),
         };

@@ -64,7 +64,7 @@ impl<'p> Path<'_, 'p> {
     ) -> Term {
         let info = view.field(index);
         let declared = match view.declared_value(inst, info.contract.nullness) {
-            Nullness::NonNull if info.is_initialized_by(view.cfg.method) => Nullness::Unspecified,
+            Nullness::NonNull if view.may_be_unassigned(inst, info) => Nullness::Unspecified,
             declared => declared,
         };
         self.load(

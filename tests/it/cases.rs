@@ -36,6 +36,9 @@ suites! {
     null_doubtful: "null-doubtful";
     null_evidence: "null-evidence";
     unseen: "unseen";
+    declared: "declared";
+    strict: "strict";
+    strict_generics: "strict-generics";
     init: "init";
     resources: "resources";
     ownership: "ownership";
@@ -45,7 +48,7 @@ suites! {
 #[test]
 fn labels_fail_on_the_jvm() {
     let prover = Javac::jdk17().folder(&project("tests/cases/support"));
-    for name in ["null-local", "null-calls", "init"] {
+    for name in ["null-local", "null-calls", "init", "strict"] {
         let suite = Suite::compile(name, Javac::jdk17());
         let classes = files(&suite.classes_with_proofs);
         let proofs = classes

@@ -1,6 +1,7 @@
 //! Annotations in class files, and the qualifiers that a user defines.
 
 use std::path::Path;
+use std::process::Command;
 
 use crate::support::cases::{Score, Suite};
 use crate::support::class::{Class, Code, numbers};
@@ -18,6 +19,74 @@ fn generics_scopes_and_families_under_both_compilers() {
             .score()
             .assert_perfect();
     }
+}
+
+#[test]
+fn no_generated_program_passes_strict_and_then_throws() {
+    let mut script = Command::new(if cfg!(windows) { "python" } else { "python3" });
+    script.arg(project("bench/strict-soundness"));
+    script
+        .args(["--programs", "120", "--jdk"])
+        .arg(Jdk::V17.home());
+    let table = succeed(script.env("JARVET", env!("CARGO_BIN_EXE_jarvet")));
+    assert!(table.contains("| Pass and throw | 0 |"), "{table}");
+    assert!(
+        !table.contains("| Throw a NullPointerException | 0 |"),
+        "{table}"
+    );
+    assert!(
+        table.contains("| Have no fault and draw a finding | 0 |"),
+        "{table}"
+    );
+}
+
+#[test]
+fn a_broken_declaration_says_where_it_is_made_and_counts_little_in_an_audit() {
+    let classes = Javac::jdk17().classpath(&annotations()).sources(&[
+        ("a/package-info.java", "@org.jspecify.annotations.NullMarked package a;"),
+        ("a/A.java", "package a; public class A { String name; String title() { return null; } }"),
+        ("b/B.java", "package b; public class B { @javax.annotation.Nonnull String own() { return null; } String stubbed() { return null; } }"),
+    ]);
+    let directory = scratch();
+    let stub = "import org.jspecify.annotations.NonNull;\npackage b;\nclass B {\n@NonNull String stubbed();\n}";
+    let stub = write(directory.path(), "b.astub", stub);
+    let report = check(&[&classes, &"--stubs", &stub]);
+    let origins = [
+        "by `@NullMarked` on the package `a`, but is unassigned",
+        "by `@NullMarked` on the package `a`",
+        "by `@Nonnull` on `B.own()`",
+        "b.astub`, line 4",
+    ];
+    assert_eq!(
+        report.findings.len(),
+        origins.len(),
+        "{:#?}",
+        report.summary()
+    );
+    for origin in origins {
+        let mut traced = report.findings.iter().filter(|it| !it.trace.is_empty());
+        assert!(
+            traced.any(|it| it.message.contains(origin)),
+            "{origin}: {:#?}",
+            report.findings
+        );
+    }
+
+    let jar = write(
+        directory.path(),
+        "loose.jar",
+        zip::Zip::of("", &classes).bytes(),
+    );
+    let audit = |confidence| {
+        run(&[&"audit", &jar, &"--format=json", &confidence])
+            .report()
+            .findings
+            .len()
+    };
+    assert_eq!(
+        (audit("--confidence=medium"), audit("--confidence=low")),
+        (0, 3)
+    );
 }
 
 #[test]

@@ -350,8 +350,12 @@ impl<'p> Search<'_, '_, '_, 'p> {
         let is_handled = !is_promise
             && stack.any(|(cfg, inst)| handlers::swallows_null_pointer(cx.graph, cfg, inst));
         signals.add_if(Signal::Handled, is_handled);
-        let breaks_declaration =
-            path.depth() == 0 && !is_handled && signals.has(Signal::DeclaredNullable);
+        let is_captured = candidate
+            .constraint
+            .is_some_and(|it| it.0.slot == Slot::Capture);
+        let breaks_declaration = (path.depth() == 0 || is_captured)
+            && !is_handled
+            && signals.has(Signal::DeclaredNullable);
         signals.add_if(
             Signal::OwnPromise,
             cx.strict || (breaks_declaration && !cx.is_audit),

@@ -4,7 +4,7 @@ use super::infer::Node;
 use crate::analyses::nullness::infer::view::{Demand, View};
 use crate::analyses::{Context, Defect, Step};
 use crate::classfile::descriptor::simple_name;
-use crate::contracts::Provenance;
+use crate::contracts::{Promise, Provenance};
 use crate::ir::{Boxing, Cfg, Op, Tags, Value};
 use crate::rules::{Rule, Score, Severity};
 use crate::summaries::constraints::{Constraint, Slot, constraints};
@@ -30,6 +30,7 @@ impl Complaint {
     pub fn promised(self, cx: &Context, cfg: &Cfg, inst: Value, trace: Vec<TraceStep>) -> Defect {
         Defect {
             severity: Severity::Error,
+            only_declared: true,
             score: if cx.is_audit {
                 Score::LOW
             } else {
@@ -110,10 +111,12 @@ pub(super) fn of_constraint(
             |value| format!("{value} {state} when it is {verb}"),
         )
     };
-    let promise = if demand == Demand::Parametric {
-        "whose type variable may stand for a non-null type"
-    } else {
-        "which is declared non-null"
+    let promise = &match demand {
+        Demand::Declared => format!(
+            "which is declared non-null{}",
+            declared_where(view, constraint)
+        ),
+        _ => "whose type variable may stand for a non-null type".to_owned(),
     };
     let (rule, message) = match (constraint.slot, view.sites.varargs_call(inst)) {
         (Slot::Object, _) => (
@@ -192,6 +195,24 @@ pub(super) fn of_constraint(
         message,
         subject: subject_of(cfg, constraint),
     }
+}
+
+/// Completes "declared non-null".
+fn declared_where(view: &View, constraint: &Constraint) -> String {
+    let (cfg, inst) = (view.cfg, constraint.inst);
+    if view.sites.operand(inst, constraint.operand).is_some() {
+        return " by its generic or array type".to_owned();
+    }
+    let promise = match constraint.slot {
+        Slot::Result => Some(Promise::Result(cfg.method)),
+        Slot::Field => (view.links.field_at(cfg, inst))
+            .and_then(|info| info.field)
+            .map(Promise::Field),
+        _ => (view.call(inst).and_then(|call| call.callee.method))
+            .map(|it| Promise::Argument(it, constraint.operand)),
+    };
+    let origin = promise.and_then(|it| view.knowledge.graph.contracts.declared_where(it));
+    origin.map_or(String::new(), |origin| format!(" {origin}"))
 }
 
 /// Whether the contract at a call is the JDK's documented behaviour, and not an annotation.

@@ -71,6 +71,7 @@ impl<'p> Reporter<'_, '_, 'p> {
         } else {
             Severity::Warning
         };
+        defect.only_declared = breaks_contract;
         defect.cause = self.cause(evidence, suspicion);
         // A declaration is no fault, so each use of it that fails is one.
         let is_declared = matches!(

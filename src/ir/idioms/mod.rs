@@ -12,6 +12,7 @@ mod resources;
 pub(super) use probes::without_probes;
 
 use super::{Cfg, Tags, Value};
+use crate::classfile::bytecode::opcode::{ARETURN, INVOKEDYNAMIC};
 use crate::classfile::{Code, Language, access};
 use crate::program::Method;
 use std::ops::Range;
@@ -54,7 +55,14 @@ fn is_generated(method: Method, code: &Code, language: Language) -> bool {
             .is_some_and(|file| file.ends_with(".kt"))
             && code.attributes().get("LineNumberTable").is_none()
     };
+    // The `toString` that javac writes for a record is one `invokedynamic` on `this`.
+    let describes_record = || {
+        matches!(code.bytes, [_, INVOKEDYNAMIC, _, _, _, _, ARETURN])
+            && method.name() == "toString"
+            && method.class.super_name() == Some("java/lang/Record")
+    };
     method.has(access::BRIDGE)
+        || describes_record()
         || (method.has(access::SYNTHETIC) && !holds_user_code())
         || (language == Language::Kotlin && has_no_source())
         || method.class.marks_generated(method.attributes())

@@ -280,6 +280,18 @@ impl<'a, 'p: 'a> Call<'a, 'p> {
         }
     }
 
+    /// Whether it is a JDK method for which neither the stubs nor the model know a null result. One that
+    /// returns an `Object` may hand back anything that it was given.
+    fn has_no_known_null(&self) -> bool {
+        let is_specific = |method: Method| !method.descriptor().ends_with(")Ljava/lang/Object;");
+        (self.callee.method).is_some_and(|it| it.class.is_platform() && is_specific(it))
+            && self.summary.null_sources.is_empty()
+            && !matches!(
+                self.summary.returns,
+                Returns::Nullable | Returns::RarelyNull
+            )
+    }
+
     fn is_guard_of(&self, argument: usize) -> bool {
         let rejects = |clause: &Clause| {
             clause.effect == Effect::Fails
@@ -398,6 +410,12 @@ impl<'a, 'p> View<'a, 'p> {
             })
     }
 
+    /// Until an initializer has assigned it, a field holds null whatever is declared.
+    #[inline]
+    pub fn may_be_unassigned(&self, read: Value, info: &FieldInfo) -> bool {
+        info.is_initialized_by(self.cfg.method) && self.sites.result(read).is_none()
+    }
+
     /// `declared_value` for a call.
     #[inline]
     pub fn declared_result(&self, inst: Value, call: &Call) -> Nullness {
@@ -410,6 +428,9 @@ impl<'a, 'p> View<'a, 'p> {
                 Nullness::RarelyNull
             }
             Nullness::Unspecified if call.contract.deciding_arguments != 0 => Nullness::Poly,
+            Nullness::Unspecified if self.sites.trusts_platform() && call.has_no_known_null() => {
+                Nullness::NonNull
+            }
             // The author vouches for a result of the caller's type, whatever the code behind it does.
             Nullness::Unspecified
                 if call.contract.result == Nullness::Parametric
@@ -424,21 +445,6 @@ impl<'a, 'p> View<'a, 'p> {
     /// `call` is `self.call(constraint.inst)`.
     #[inline]
     pub fn demand(&self, constraint: &Constraint, call: Option<&Call>) -> Demand {
-        let contracts = self.knowledge.graph.contracts;
-        match self.slot_demand(constraint, call) {
-            Demand::Parametric
-                if !self
-                    .sites
-                    .is_nullable_variable(contracts, self.cfg, constraint.value) =>
-            {
-                Demand::Nothing
-            }
-            demand => demand,
-        }
-    }
-
-    #[inline]
-    fn slot_demand(&self, constraint: &Constraint, call: Option<&Call>) -> Demand {
         if constraint.slot == Slot::Object {
             return Demand::Dereference;
         }
@@ -462,7 +468,7 @@ impl<'a, 'p> View<'a, 'p> {
                 return Demand::Sometimes;
             }
             (Slot::Result, ..) if self.contract.provenance != Provenance::BuiltIn => {
-                self.contract.result
+                of_site().unwrap_or(self.contract.result)
             }
             (Slot::Field, Op::PutField(index) | Op::PutStatic(index), _) => {
                 let info = self.field(index);
@@ -474,7 +480,7 @@ impl<'a, 'p> View<'a, 'p> {
                     _ => Nullness::Unspecified,
                 })
             }
-            (Slot::Element, ..) => of_site().unwrap_or_default(),
+            (Slot::Element | Slot::Capture, ..) => of_site().unwrap_or_default(),
             _ => Nullness::Unspecified,
         };
         match declared {

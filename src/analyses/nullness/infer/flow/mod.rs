@@ -270,6 +270,13 @@ impl<'v, 'a, 'p> NullFlow<'v, 'a, 'p> {
                 && info.contract.nullness != Nullness::Monotonic
         };
         match self.read_path(inst, state) {
+            // What its type, a filter or a test before the callback shows holds at each read.
+            Some(known)
+                if known.contains(Maybe::NON_NULL)
+                    && self.view.sites.result(inst) == Some(Nullness::NonNull) =>
+            {
+                known.narrowed(true)
+            }
             // Another thread can undo a proof, but cannot be counted on to mend a null.
             Some(known) if is_shared() => {
                 field_value(self.view, inst, info).in_light_of(known | Maybe::RARE)

@@ -426,8 +426,7 @@ pub fn field_value(view: &View, inst: Value, info: &FieldInfo) -> Maybe {
         nullness => nullness,
     };
     match Maybe::declared(declared) {
-        // Until an initializer has assigned it, the field holds null whatever is declared.
-        Some(Maybe::OBJECT) if info.is_initialized_by(view.cfg.method) => Maybe::UNKNOWN,
+        Some(Maybe::OBJECT) if view.may_be_unassigned(inst, info) => Maybe::UNKNOWN,
         Some(declared) => declared,
         None if view.initial_object(info).is_some() => Maybe::OBJECT,
         None if info.is_never_assigned => Maybe::UNKNOWN | Maybe::SUSPECT,
