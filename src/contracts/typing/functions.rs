@@ -170,7 +170,9 @@ impl<'p> Typing<'_, 'p> {
                 return Type::new(Nullness::NonNull, form);
             }
             // No test in sight has proved it, so a variable of a nullable type is still one.
-            if let ([only], Op::Parameter(_)) = (&mut leaves[..], cfg[cfg.uncast(value)].op) {
+            if let ([only], Op::Parameter(_) | Op::GetField(_) | Op::GetStatic(_)) =
+                (&mut leaves[..], cfg[cfg.uncast(value)].op)
+            {
                 only.is_sure = true;
             }
         }
