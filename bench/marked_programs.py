@@ -143,7 +143,9 @@ class Program:
         def filled() -> str:
             start = int(self.slips_now())
             body = f"{it.non_null()} a = new String[2]; for (int i = {start}; i < a.length; i++)"
-            return self.method(scope, str(it.non_null()), "", f"{body} a[i] = {element()}; return a;")
+            return self.method(
+                scope, str(it.non_null()), "", f"{body} a[i] = {element()}; return a;"
+            )
 
         choices: list[Choice]
         if it.name == "Lib.Box":
@@ -201,7 +203,9 @@ class Program:
 
         def generic() -> str:
             name, own = self.fresh("m"), [(self.fresh("t"), Type("T"))]
-            body = f"{self.statements(own, 1, depth)} return {self.expression(own, Type('T'), depth)};"
+            body = (
+                f"{self.statements(own, 1, depth)} return {self.expression(own, Type('T'), depth)};"
+            )
             head = f"static <T extends @Nullable Object> T {name}(boolean f, T {own[0][0]})"
             self.members.append(f"{head} {{ {body} }}")
             return f"{name}(f, {value()})"
