@@ -70,6 +70,7 @@ fn every_option_reaches_jarvet() {
     let shop = copy_of("tests/builds/shop");
     shop.write("contracts/none.astub", "package shop.core;");
     shop.write("other.toml", "");
+    shop.write("jarvet.toml", "exclude = ['shop']");
     let configuration = "<configuration>
         <config>other.toml</config> <stubs><stub>contracts</stub></stubs>
         <release>17</release> <threads>1</threads> <assertions>enabled</assertions>
@@ -83,10 +84,11 @@ fn every_option_reaches_jarvet() {
     edit(&shop, "pom.xml", "<executions>", configuration);
     let module = |arguments| mvn_in("order forms", &shop, &format!("jarvet:check {arguments}"));
 
-    module("-Djarvet.failOn=never -Djarvet.select=null,resource")
+    module("-Djarvet.failOn=never -Djarvet.select=null,resource -Djarvet.reports=gitlab")
         .passes()
         .shows(&[FORM])
         .says("[WARNING] warning[null-dereference]");
+    assert_eq!(reported(&shop, "target/jarvet-gitlab.json"), [FORM]);
     let passed = shop.read("order forms/target/jarvet/check.args");
     let options = "--release=17 --threads=1 --assertions=enabled --strict --concurrent \
         --check-libraries --ignore-annotations --allow-incomplete --complete-classpath \
@@ -147,6 +149,7 @@ fn an_audit_covers_the_libraries_and_not_the_modules() {
         .fails()
         .says("`mvn jarvet:audit -Djarvet.accept`");
     mvn(&shop, &format!("{audit} -Djarvet.accept")).passes();
-    mvn(&shop, &format!("{audit} -Djarvet.reports=json")).passes();
+    let reached = format!("{audit} -Djarvet.reachedOnly -Djarvet.reports=json");
+    mvn(&shop, &reached).passes();
     assert_audited_as_an_application(&shop, "app/target/jarvet");
 }

@@ -214,6 +214,7 @@ fn assert_audited_as_an_application(workspace: &Workspace, directory: &str) {
 
     let arguments = workspace.read(&format!("{directory}/audit.args"));
     let arguments = arguments.replace('\\', "/");
+    assert!(arguments.contains("--reached-only"), "{arguments}");
     for module in ["/app/", "/core/", "/model/"] {
         let is_application = |it: &str| it.starts_with("--app=") && it.contains(module);
         assert!(arguments.lines().any(is_application), "{arguments}");

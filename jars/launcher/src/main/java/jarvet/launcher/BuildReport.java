@@ -33,25 +33,28 @@ public final class BuildReport {
         }
         synchronized (modules) {
             modules.put(module.jsonReport(), module.sourceRoots());
+            Path emptyConfiguration = module.jsonReport().resolveSibling("merge.toml");
             try {
                 Files.createDirectories(directory);
+                Files.write(emptyConfiguration, new byte[0]);
             } catch (IOException cause) {
-                throw new LaunchException("cannot make " + directory + ": " + cause);
+                throw new LaunchException("cannot write the reports: " + cause);
             }
-            Outcome outcome = module.run("merge", mergeCommand());
+            Outcome outcome = module.run("merge", mergeCommand(emptyConfiguration));
             if (!outcome.passed()) {
                 throw new LaunchException("cannot write the reports: " + String.join("\n", outcome.lines()));
             }
         }
     }
 
-    private Arguments mergeCommand() {
+    private Arguments mergeCommand(Path emptyConfiguration) {
         Arguments command = new Arguments().add("merge").addAll(modules.keySet());
         for (List<File> sourceRoots : modules.values()) {
             command.values("source-root", sourceRoots);
         }
-        // Each module's own run has applied its gate.
+        // Each module's own run has applied its gate, so this one must hide nothing.
         return command.values("report", ReportFiles.of(formats, directory, "jarvet"))
+                .value("config", emptyConfiguration)
                 .value("confidence", "low")
                 .value("fail-on", "never")
                 .flag("allow-incomplete", true)

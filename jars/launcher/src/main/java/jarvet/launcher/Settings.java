@@ -4,7 +4,6 @@ import static java.nio.charset.StandardCharsets.UTF_16;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.electronwill.nightconfig.core.Config;
-import com.electronwill.nightconfig.core.io.ParsingException;
 import com.electronwill.nightconfig.toml.TomlParser;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -56,7 +55,7 @@ public final class Settings {
             boolean isUtf16 = bytes.length > 0 && (bytes[0] == (byte) 0xFF || bytes[0] == (byte) 0xFE);
             String text = new String(bytes, isUtf16 ? UTF_16 : UTF_8);
             return new TomlParser().parse(text.replace("\uFEFF", ""));
-        } catch (IOException | ParsingException unreadable) {
+        } catch (IOException | RuntimeException unreadable) {
             return null;
         }
     }

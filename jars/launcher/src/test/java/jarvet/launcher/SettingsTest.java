@@ -67,7 +67,7 @@ class SettingsTest {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"classpath = ['lib/*']", "jdk = 'jdk'", "stubs = [", "a = 1\na = 2"})
+    @ValueSource(strings = {"classpath = ['lib/*']", "jdk = 'jdk'", "stubs = [", "a = 1\na.b = 2"})
     void inputsAreNotKnownIfTheyCannotBeListed(String text) throws IOException {
         configure(root, text);
         assertFalse(settings().areInputsKnown());
