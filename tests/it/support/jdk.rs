@@ -31,7 +31,7 @@ impl Jdk {
             .find(|home| {
                 let release = fs::read_to_string(home.join("release")).unwrap_or_default();
                 release.contains(&format!("JAVA_VERSION=\"{version}"))
-                    && home.join("bin/javac").exists()
+                    && (home.join("bin/javac").exists() || home.join("bin/javac.exe").exists())
             })
             .unwrap_or_else(|| panic!("no JDK {version} found: install one, or set {variable}"))
     }

@@ -75,7 +75,7 @@ fn a_task_overrides_the_block_and_an_audit_covers_the_libraries() {
     let shop = shop();
     let options = "
         jarvet { failOn = 'never'; select = ['null']; reports = ['json']; strict = true }
-        jarvetAudit { strict = false; reachedOnly = true }";
+        jarvetAudit { strict = false; reachedOnly = true; select.add('resource') }";
     shop.write("app/build.gradle", shop.read("app/build.gradle") + options);
     gradle(&shop, ":app:jarvetAudit :app:jarvetCheck").passes();
 

@@ -50,6 +50,7 @@ final class Defaults {
         options.getArguments().convention(list("arguments"));
     }
 
+    /** Lists are set, since adding to a list would drop its convention. */
     static void inherit(JarvetOptions extension, JarvetOptions task) {
         task.getSkip().convention(extension.getSkip());
         task.getExecutable().convention(extension.getExecutable());
@@ -66,10 +67,10 @@ final class Defaults {
         task.getConcurrent().convention(extension.getConcurrent());
         task.getAssertions().convention(extension.getAssertions());
         task.getIgnoreAnnotations().convention(extension.getIgnoreAnnotations());
-        task.getSelect().convention(extension.getSelect());
-        task.getIgnore().convention(extension.getIgnore());
-        task.getInclude().convention(extension.getInclude());
-        task.getExclude().convention(extension.getExclude());
+        task.getSelect().set(extension.getSelect());
+        task.getIgnore().set(extension.getIgnore());
+        task.getInclude().set(extension.getInclude());
+        task.getExclude().set(extension.getExclude());
         task.getConfidence().convention(extension.getConfidence());
         task.getFailOn().convention(extension.getFailOn());
         task.getAllowIncomplete().convention(extension.getAllowIncomplete());
@@ -77,9 +78,9 @@ final class Defaults {
         task.getSort().convention(extension.getSort());
         task.getQuiet().convention(extension.getQuiet());
         task.getStatistics().convention(extension.getStatistics());
-        task.getReports().convention(extension.getReports());
+        task.getReports().set(extension.getReports());
         task.getThreads().convention(extension.getThreads());
-        task.getArguments().convention(extension.getArguments());
+        task.getArguments().set(extension.getArguments());
     }
 
     Provider<Boolean> flag(String name) {
