@@ -2,8 +2,7 @@
 
 use super::Request;
 use crate::analyses::nullness::infer::{Inference, flow::NullFlow, view::View};
-use crate::analyses::resources::Resources;
-use crate::analyses::{FieldAssignment, ownership};
+use crate::analyses::{FieldAssignment, ownership, resources};
 use crate::contracts::{Contracts, Sites};
 use crate::dataflow::classic::{
     ConstantPropagation, Listing, LiveVariables, ReachingDefinitions, VariableTypes,
@@ -108,7 +107,7 @@ fn listing<'p>(
                 cfg,
             )
         }
-        Some(AnalysisName::Resources) => Resources::new(program, contracts).listing(cfg),
+        Some(AnalysisName::Resources) => resources::listing(graph, method),
         Some(AnalysisName::Types) => Listing::of(&VariableTypes { program }, cfg),
         Some(AnalysisName::Assignment) => Listing::of(&FieldAssignment::new(graph, cfg), cfg),
         Some(AnalysisName::Constants) => Listing::of(&ConstantPropagation, cfg),

@@ -126,7 +126,9 @@ fn check_then(
                 analyses::qualifiers::check(&cx, &request.qualifiers)
             })
         });
-        findings.run("resources", || analyses::resources::check(&cx, &inference));
+        findings.run("resources", || {
+            analyses::resources::check(&cx, inference.knowledge())
+        });
     });
     stopwatch.lap("search paths, check classes and resources");
 

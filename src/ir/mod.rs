@@ -226,6 +226,12 @@ impl<'p> Cfg<'p> {
         self.block_insts(block).next_back()
     }
 
+    /// The indexes of a block's instructions. An empty block has a place among them too.
+    #[inline]
+    pub(crate) fn block_span(&self, block: BlockId) -> Range<usize> {
+        span(&self.blocks[block.index()].insts)
+    }
+
     pub fn block_offset(&self, block: BlockId) -> u16 {
         self.blocks[block.index()].offset
     }

@@ -16,6 +16,11 @@ pub fn has_return(method: Method) -> bool {
     (method.instructions()).any(|it| matches!(it.opcode(), IRETURN..=RETURN))
 }
 
+/// Whether some instruction jumps back.
+pub fn has_loop(method: Method) -> bool {
+    (method.instructions()).any(|it| it.jump_target().is_some_and(|to| to <= it.offset.into()))
+}
+
 /// If a constructor uses `this` only to store its class's fields and to call the next constructor:
 /// the pool index of that one. Each of those needs one load of `this`, so a count tells.
 pub fn next_constructor_if_only_stores(constructor: Method) -> Option<u16> {

@@ -15,6 +15,7 @@ mod graph;
 mod inheritance;
 mod lambda_makers;
 mod linking;
+mod overrides;
 mod placeholder;
 mod reach;
 mod references;

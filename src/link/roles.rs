@@ -100,6 +100,34 @@ roles! {
     Cursor,
     /// It changes nothing but an array that it is given for its result.
     CopiesOut,
+
+    /// On a class: the methods that release its objects, besides `close()`.
+    ReleasedBy,
+    /// On a class: whoever is given one by a factory must, as a rule, close it.
+    UsuallyOwned,
+    /// The caller must release the result, although its type does not show it.
+    Opens,
+    /// What it opens is freed in the end even if it is never released.
+    FreedEventually,
+    /// Each call on one receiver gives the same resource.
+    SameEachTime,
+    /// Takes one more reference to its first operand, which must be released.
+    Retains,
+    /// Takes its receiver as a lock; if it has a result, only when that is true.
+    Locks,
+    Unlocks,
+    /// True if its first operand is `OPEN`, `CLOSED`, `CONNECTED`, `NULL` or `NON_NULL`.
+    Tests,
+    /// On a method or an exception: ordinary input does not make it fail, or cause it.
+    RarelyFails,
+    /// If it throws, it has closed its receiver.
+    ClosesOnFailure,
+    /// The unchecked exception that it throws for malformed input.
+    RejectsInput,
+    /// On an exception: a JDK method that declares it fails on a closed receiver.
+    MeansClosed,
+    /// The exception to `MeansClosed`.
+    WorksWhenClosed,
 }
 
 impl Role {

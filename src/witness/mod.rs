@@ -25,7 +25,7 @@ pub use facts::Term;
 pub use path::Path;
 pub use trace::{Evidence, TraceStep, display_name};
 
-use crate::analyses::nullness::infer::Knowledge;
+pub use crate::analyses::nullness::infer::Knowledge;
 use crate::analyses::nullness::infer::view::Call;
 use crate::analyses::nullness::infer::view::{Demand, View};
 use crate::ir::{BlockId, Edge, Op, Value};

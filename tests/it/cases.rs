@@ -41,6 +41,8 @@ suites! {
     strict_generics: "strict-generics";
     init: "init";
     resources: "resources";
+    leaks: "leaks";
+    leak_kinds: "leak-kinds";
     ownership: "ownership";
 }
 

@@ -5,40 +5,39 @@ use crate::support::*;
 
 const ON_THROW: &str = r#"
 import java.io.*;
-import java.nio.channels.FileChannel;
 
 class Copies {
-    void secondOpenThrows(File from, File to) throws IOException {
-        FileChannel in = new FileInputStream(from).getChannel();
-        FileChannel out = new FileOutputStream(to).getChannel();
+    void writes(File file) throws IOException {
+        OutputStream out = new FileOutputStream(file);
+        out.write(1);
+        out.close();
+    }
+
+    void catchesWhatIsThrown(File file) throws IOException {
+        OutputStream out = new FileOutputStream(file);
         try {
-            in.transferTo(0, in.size(), out);
-        } finally {
-            try (in; out) {}
+            out.write(1);
+        } catch (IOException ignored) {
         }
-    }
-
-    Object wrapperThrows(File file) throws Exception {
-        try (ObjectInputStream in = new ObjectInputStream(new FileInputStream(file))) {
-            return in.readObject();
-        }
-    }
-
-    int handlerForgets(File file) {
         try {
-            InputStream in = new FileInputStream(file);
-            int first = in.read();
-            in.close();
-            return first;
-        } catch (IOException e) {
-            return -1;
+            out.flush();
+        } catch (Exception ignored) {
         }
+        out.close();
     }
 
-    String managed(File file) throws IOException {
-        try (BufferedReader in = new BufferedReader(new FileReader(file))) {
-            return in.readLine();
-        }
+    static int drain(InputStream in) throws IOException {
+        int first = in.read();
+        in.close();
+        return first;
+    }
+
+    int one(File file) throws IOException {
+        return drain(new FileInputStream(file));
+    }
+
+    int other(String name) throws IOException {
+        return drain(new FileInputStream(name));
     }
 }
 "#;
@@ -74,7 +73,7 @@ class Reads {
 
     int late(File file, boolean again) throws IOException {
         InputStream in = open(file);
-        int first = again ? in.read() : 0;
+        int first = again ? in.available() : 0;
         in.close();
         return again ? in.read() : first;
     }
@@ -97,15 +96,85 @@ fn shapes_from_real_libraries() {
     suite.score().assert_perfect();
 }
 
+/// The findings in `Copies`, as `method rule`.
+fn copies(option: &str) -> Vec<String> {
+    let report = check(&[&classes().join("Copies.class"), &option]);
+    let findings = report.findings.iter();
+    findings
+        .map(|it| format!("{} {}", it.method, it.rule))
+        .collect()
+}
+
 #[test]
-fn leaks_on_exceptional_paths_are_notes() {
-    let report = check(&[&classes(), &"--select", &"resource-leak-on-throw"]);
-    let of_copies = report.findings.iter().filter(|it| it.class == "Copies");
-    let mut found: Vec<_> = of_copies.map(|it| (it.line, &*it.severity)).collect();
-    found.sort();
-    assert_eq!(found, [7, 17, 24].map(|line| (Some(line), "note")));
-    let by_default = check(&[&classes()]);
-    assert!(by_default.findings.iter().all(|it| it.class != "Copies"));
+fn a_rare_failure_is_a_note_or_a_leak_of_low_confidence() {
+    let by_default = ["one resource-leak", "other resource-leak"];
+    assert_eq!(copies("--select=resource"), by_default);
+    let with_notes = copies("--select=resource,resource-leak-on-throw");
+    assert_eq!(with_notes[0], "writes resource-leak-on-throw");
+    assert_eq!(with_notes[1..], by_default);
+    let with_doubts = copies("--confidence=low");
+    assert_eq!(with_doubts[0], "writes resource-leak");
+    assert_eq!(with_doubts[1..], by_default);
+}
+
+#[test]
+fn a_helper_that_closes_only_on_success_is_the_one_cause() {
+    let output = run(&[&"check", &classes().join("Copies.class"), &"--format=json"]);
+    let report: serde_json::Value = serde_json::from_str(&output.stdout).unwrap();
+    let [one, other] = &report["findings"].as_array().unwrap()[..] else {
+        panic!("{report}");
+    };
+    assert!(one["cause"].is_string() && one["cause"] == other["cause"]);
+    let steps = one["trace"].as_array().unwrap().iter();
+    let steps = steps.map(|it| format!("{}: {}", it["line"], it["message"].as_str().unwrap()));
+    assert_eq!(
+        steps.collect::<Vec<_>>(),
+        [
+            "31: the new `FileInputStream` is acquired here",
+            "31: `drain()` can throw `IOException`",
+            "25: it fails here, and leaves the resource open",
+            "31: the exception leaves the method with it still open",
+        ]
+    );
+}
+
+#[test]
+fn unknown_code_lowers_the_rank() {
+    let report = check(&[&classes(), &"--confidence=low"]);
+    let finding = report.findings.iter().find(|it| it.method == "unknown");
+    assert_eq!(finding.unwrap().confidence, "low");
+}
+
+#[test]
+fn a_builder_among_the_inputs_raises_no_alarm_for_a_borrowed_stream() {
+    let cases = project("tests/cases/leaks");
+    let read = |name: &str| std::fs::read_to_string(cases.join(name)).unwrap();
+    let classes = Javac::jdk17().sources(&[
+        ("Plumber.java", &read("library/Plumber.java")),
+        (
+            "BuilderAroundBorrowed.java",
+            &read("BuilderAroundBorrowed.java"),
+        ),
+    ]);
+    let report = check(&[&classes, &"--select=resource"]);
+    assert!(report.findings.is_empty(), "{:?}", report.summary());
+}
+
+#[test]
+fn a_stub_declares_a_duty_of_its_own() {
+    let source = "interface Ticket { void giveBack(); }
+        interface Counter { Ticket draw(); }
+        class Visitor {
+            void forgets(Counter counter) { counter.draw(); }
+            void returns(Counter counter) { counter.draw().giveBack(); }
+        }";
+    let classes = Javac::jdk17().sources(&[("Visitor.java", source)]);
+    let stub = r#"@ReleasedBy("giveBack") interface Ticket {}
+        interface Counter { @Owning Ticket draw(); }"#;
+    let directory = scratch();
+    let stub = write(directory.path(), "tickets.astub", stub);
+    let report = check(&[&classes, &"--stubs", &stub]);
+    assert_eq!(report.summary(), ["Visitor.forgets resource-leak"]);
 }
 
 #[test]

@@ -1,339 +1,280 @@
-//! `resource-closed`: follows a resource from the call that closes it to a call that needs it open.
+//! `resource-closed`: the typestate of a resource from the call that closes it to one that needs it open.
 
-use super::Resources;
-use super::acquire::{Acquirer, Acquisition};
-use super::memo::Depth;
-use super::open::{Shown, shown_by};
-use super::paths::Paths;
-use super::track::{self, Fates, Follower, Outcome, Registers, Tie, Track};
+use super::acquisitions;
+use super::aliases::{Alias, AliasSet};
+use super::branches::{Tested, tested};
+use super::calls;
+use super::closers;
+use super::code::{Code, is_jdk};
+use super::exceptions;
+use super::search::{Candidate, Searcher, Verdict, Witness};
+use super::summary::Effects;
+use super::typestate::{self, Outcome, State, Typestate};
 use crate::analyses::{Defect, Step};
-use crate::classfile::{access, descriptor};
+use crate::classfile::access;
 use crate::dataflow::Flow;
-use crate::input::Role;
-use crate::ir::{Cfg, Edge, EdgeKind, Op, Value};
-use crate::program::Method;
+use crate::ir::{Edge, EdgeKind, Op, Value};
 use crate::rules::Rule;
 
+/// How many wrappers and children of one closed object are followed.
+const MOST_RELATIVES: usize = 32;
+
 pub struct Closed<'a, 'p> {
-    resources: &'a Resources<'p>,
-    registers: &'a Registers<'a, 'p>,
-    depth: &'a Depth,
+    code: &'a Code<'a, 'p>,
     /// The call that closes, and everything that it closes.
     close: Value,
-    track: Track,
+    state: State,
 }
 
-/// One follower for each call that is sure to close an operand, or to return what it has closed.
-pub fn closings<'a, 'p>(
-    resources: &'a Resources<'p>,
-    registers: &'a Registers<'a, 'p>,
-    depth: &'a Depth,
-) -> impl Iterator<Item = Closed<'a, 'p>> {
-    let cfg = registers.cfg;
-    cfg.insts().filter_map(move |(close, _)| {
-        let callee = resources.callee(cfg, close)?;
-        let mut closed = Closed {
-            resources,
-            registers,
-            depth,
+/// Each call that is sure to close an operand, or to return what it has closed.
+pub fn closings<'a, 'p>(code: &'a Code<'a, 'p>) -> impl Iterator<Item = Closed<'a, 'p>> {
+    code.invocations().filter_map(move |(close, invocation)| {
+        let mut names = Vec::new();
+        if closers::may_close(code.env, &invocation) {
+            let positions = 0..code.cfg.operands(close).len();
+            names.extend(positions.filter_map(|it| closed_operand(code, close, it)));
+        }
+        if acquisitions::result_of(code.env, &invocation).is_closed {
+            names.push(close);
+        }
+        (!names.is_empty()).then(|| Closed {
+            code,
             close,
-            track: Track::default(),
-        };
-        if resources.may_close(callee, depth) {
-            for (position, &operand) in cfg.operands(close).iter().enumerate() {
-                if closed.closes(position) && closed.can_be_closed(operand) {
-                    closed.track.add(registers.name(operand), Tie::Same);
-                }
-            }
-        }
-        if resources.returns_closed(callee, depth)
-            && resources.targets(cfg, close, callee).len() == 1
-        {
-            closed.track.add(close, Tie::Same);
-        }
-        (!closed.track.names().is_empty()).then(|| closed.with_wrappers())
+            state: State {
+                aliases: with_relatives(code, close, names),
+                ..State::default()
+            },
+        })
     })
 }
 
-impl<'p> Resources<'p> {
-    /// Whether a method returns a resource that it has opened and closed, as it does from inside
-    /// try-with-resources.
-    pub(super) fn returns_closed(&self, method: Method<'p>, depth: &Depth) -> bool {
-        let returns_closed = |acquirer: &Acquirer<'_, 'p>| {
-            let (registers, acquisitions) = (acquirer.registers, acquirer.acquisitions());
-            let cfg = registers.cfg;
-            let mut is_returned = false;
-            for closed in closings(self, registers, acquirer.depth) {
-                track::follow(&closed, cfg, |inst, track, _| {
-                    if let (Op::Return(_), &[result]) = (cfg[inst].op, cfg.operands(inst)) {
-                        is_returned |= track.tie(registers.name(result)).is_some();
-                    }
-                });
-            }
-            is_returned
-                && !acquisitions.is_empty()
-                && acquisitions.iter().all(Acquisition::is_always_closed)
-        };
-        let infer = |depth: &Depth| {
-            self.callees(method).any(|callee| callee.name() == "close")
-                && self.examine(method, depth, returns_closed) == Some(true)
-        };
-        self.signature(method).makes_closeable
-            && !method.is_constructor()
-            && method.class.role != Role::Jdk
-            && self.closed_results.get(method.id(), depth, infer) == Some(true)
-    }
+fn closed_operand(code: &Code, call: Value, position: usize) -> Option<Value> {
+    // Within an object, `super.close()` is one step of closing it.
+    code.operand(call, position).filter(|&name| {
+        code.cfg.this() != Some(name)
+            && calls::operand_type(code, call, position).is_some()
+            && calls::plain_usage(code, call, position).always(Effects::CLOSED)
+            && can_be_closed(code, name)
+    })
 }
 
-pub fn check<'p>(
-    paths: Paths<'_, 'p>,
-    resources: &Resources<'p>,
-    registers: &Registers<'_, 'p>,
-) -> Vec<Defect> {
-    let (cfg, depth) = (registers.cfg, Depth::full());
-    let mut defects: Vec<Defect> = Vec::new();
-    for closed in closings(resources, registers, &depth) {
-        let mut uses = Vec::new();
-        let followed = track::follow(&closed, cfg, |inst, _, outcome| {
-            if outcome.normally.contains(Fates::USED) && !uses.contains(&inst) {
-                uses.push(inst);
-            }
-        });
-        if followed.is_none() {
-            paths.cx.findings.count_exhausted_search();
-        }
-        for at in uses {
-            let is_new = defects.iter().all(|it| it.offset != cfg[at].offset);
-            if is_new && !cfg.is_generated_at(at) && !is_only_closed(cfg, at) {
-                defects.extend(closed.confirm(paths, at));
-            }
+/// False of an object that is known to ignore `close()`.
+fn can_be_closed(code: &Code, name: Value) -> bool {
+    let env = code.env;
+    code.exact_class(name).is_none_or(|class| {
+        env.types.is_resource(class)
+            && (env.usage_by_close(class).may_close() || env.class(class).closed_flag.is_some())
+    })
+}
+
+/// Adds what the closed objects wrap, and then what wraps them or is closed with them.
+fn with_relatives(code: &Code, close: Value, mut names: Vec<Value>) -> AliasSet {
+    for next in 0..MOST_RELATIVES {
+        let Some(&name) = names.get(next) else {
+            break;
+        };
+        let Some(call) = code.maker(name).filter(|&it| it != close) else {
+            continue;
+        };
+        for position in 0..code.cfg.operands(call).len() {
+            names.extend(code.operand(call, position).filter(|&inner| {
+                inner != name
+                    && calls::operand_type(code, call, position).is_some()
+                    && calls::plain_usage(code, call, position).always(Effects::RETURNED)
+                    && can_be_closed(code, inner)
+            }));
         }
     }
+    let mut aliases = AliasSet::default();
+    let mut next = 0;
+    while let Some(&name) = names.get(next).filter(|_| next < MOST_RELATIVES) {
+        next += 1;
+        if aliases.get(name).is_none() {
+            aliases.add(name, Alias::Must);
+            let users = code.registers.users(name);
+            names.extend(users.filter_map(|user| made_from_closed(code, user, &aliases)));
+        }
+    }
+    aliases
+}
+
+fn closed_positions(code: &Code, call: Value, aliases: &AliasSet) -> impl Iterator<Item = usize> {
+    let positions = 0..code.cfg.operands(call).len();
+    positions.filter(move |&it| {
+        code.operand(call, it)
+            .and_then(|it| aliases.get(it))
+            .is_some()
+    })
+}
+
+/// What is made from a closed resource is closed.
+fn made_from_closed(code: &Code, call: Value, aliases: &AliasSet) -> Option<Value> {
+    closed_positions(code, call, aliases).next()?;
+    let invocation = code.invocation(call)?;
+    code.env.signature(&invocation).makes?;
+    let made = code.registers.made_by(call);
+    let is_child = || code.env.declared(&invocation).is_closed_with_receiver;
+    let mut positions = closed_positions(code, call, aliases).filter(|&it| it > 0 || made == call);
+    let is_closed = positions.any(|position| {
+        calls::plain_usage(code, call, position).always(Effects::RETURNED)
+            || (position == 0 && is_child())
+    });
+    is_closed.then_some(made)
+}
+
+/// Whether the method returns something that it has closed.
+pub fn is_returned(code: &Code) -> bool {
+    let mut is_returned = false;
+    for closed in closings(code) {
+        typestate::explore(&closed, &code.registers, |inst, state, _| {
+            let result = code
+                .operand(inst, 0)
+                .filter(|_| matches!(code.cfg[inst].op, Op::Return(_)));
+            is_returned |= result.is_some_and(|it| state.aliases.get(it).is_some());
+        });
+    }
+    is_returned
+}
+
+pub fn check<'p>(code: &Code<'_, 'p>, searcher: Searcher<'_, 'p>) -> Vec<Defect> {
+    let cfg = code.cfg;
+    let closings: Vec<Closed> = closings(code).collect();
+    let mut uses: Vec<(&Closed, Value)> = Vec::new();
+    for closed in &closings {
+        let first = uses.len();
+        let explored = typestate::explore(closed, &code.registers, |inst, _, outcome| {
+            if outcome.effects.contains(Effects::USED)
+                && uses[first..].iter().all(|it| it.1 != inst)
+            {
+                uses.push((closed, inst));
+            }
+        });
+        if explored.is_none() {
+            searcher.count_exhausted(code);
+        }
+    }
+    uses.retain(|&(_, at)| !cfg.is_generated_at(at) && !is_only_closed(code, at));
+    let candidates = uses.iter().map(|&(closed, at)| Candidate {
+        rules: closed,
+        grade: Box::new(move |inst, it| {
+            (inst == at && it.effects.contains(Effects::USED)).then_some(0)
+        }),
+        best_grade: 0,
+    });
+    let verdicts = searcher.confirm(code, &candidates.collect::<Vec<_>>());
+    let defects = uses
+        .iter()
+        .zip(verdicts)
+        .filter_map(|(&(closed, _), verdict)| match verdict {
+            Verdict::Feasible(witness) => closed.defect(witness),
+            Verdict::Infeasible | Verdict::Undecided => None,
+        });
+    let mut defects: Vec<Defect> = defects.collect();
+    defects.sort_by_key(|it| it.offset);
+    defects.dedup_by_key(|it| it.offset);
     defects
 }
 
 /// Whether a call only fetches something to close it, as in `socket.getOutputStream().close()`.
-fn is_only_closed(cfg: &Cfg, call: Value) -> bool {
-    let first_user = cfg
-        .insts()
-        .find(|&(user, _)| cfg.operands(user).contains(&call));
-    first_user.is_some_and(|(user, _)| cfg.member(user).is_some_and(|it| it.name == "close"))
+fn is_only_closed(code: &Code, call: Value) -> bool {
+    let first_user = code.registers.users(call).next();
+    (first_user.and_then(|it| code.invocation(it))).is_some_and(|it| code.env.is_closing(&it))
 }
 
-impl<'a, 'p> Closed<'a, 'p> {
-    fn cfg(&self) -> &'a Cfg<'p> {
-        self.registers.cfg
-    }
-
-    fn usage(&self, call: Value, position: usize) -> Fates {
-        self.resources.usage(self.cfg(), call, position, self.depth)
-    }
-
-    /// Whether the call's own types say that an operand is closeable.
-    fn is_resource(&self, call: Value, position: usize) -> bool {
-        let (cfg, resources) = (self.cfg(), self.resources);
-        let has_receiver = matches!(cfg[call].op, Op::Invoke(it, _) if it.has_receiver());
-        let mut parameters =
-            descriptor::parameters(cfg.member(call).unwrap_or_default().descriptor);
-        let class = match position.checked_sub(has_receiver.into()) {
-            Some(index) => parameters.nth(index).and_then(|it| resources.closeable(it)),
-            None => (resources.owner(cfg, call)).filter(|it| resources.duty(it).is_closeable),
-        };
-        class.is_some_and(|class| !resources.holds_nothing(class))
-    }
-
-    fn closes(&self, position: usize) -> bool {
-        // Within an object, `super.close()` is one step of closing it.
-        let operand = self
-            .registers
-            .name(self.cfg().operands(self.close)[position]);
-        self.cfg().this() != Some(operand)
-            && self.is_resource(self.close, position)
-            && self.usage(self.close, position).is_always(Fates::CLOSED)
-    }
-
-    /// False of an object that is known to ignore `close()`.
-    fn can_be_closed(&self, value: Value) -> bool {
-        let resources = self.resources;
-        resources
-            .exact_class(self.cfg(), value)
-            .is_none_or(|class| {
-                let closes = resources
-                    .fates_on_close(class, self.depth)
-                    .intersects(Fates::ANY_CLOSED);
-                !resources.holds_nothing(class)
-                    && (closes || resources.closing(class).flag.is_some())
-            })
-    }
-
-    /// Adds what wraps the closed objects, what they wrap, and what is closed with them.
-    fn with_wrappers(mut self) -> Self {
-        let (cfg, registers) = (self.cfg(), self.registers);
-        let mut track = std::mem::take(&mut self.track);
-        let calls = || {
-            cfg.insts()
-                .filter(|(_, inst)| matches!(inst.op, Op::Invoke(..)))
-        };
-        for (call, _) in calls().rev() {
-            if call == self.close || track.tie(registers.made_by(call)).is_none() {
-                continue;
-            }
-            for (position, &inner) in cfg.operands(call).iter().enumerate() {
-                if registers.name(inner) != registers.made_by(call)
-                    && self.is_resource(call, position)
-                    && self.usage(call, position).tie() == Some(Tie::Same)
-                    && self.can_be_closed(inner)
-                {
-                    track.add(registers.name(inner), Tie::Same);
-                }
-            }
-        }
-        calls().for_each(|(call, _)| self.spread(call, &mut track));
-        Self { track, ..self }
-    }
-
-    /// The positions of a call's operands that are closed.
-    fn closed_operands(&self, call: Value, track: &Track) -> impl Iterator<Item = usize> {
-        let operands = self.cfg().operands(call).iter().enumerate();
-        operands.filter_map(move |(position, &operand)| {
-            track.tie(self.registers.name(operand)).map(|_| position)
-        })
-    }
-
-    /// What is made from a closed resource is closed.
-    fn spread(&self, call: Value, track: &mut Track) {
-        let resources = self.resources;
-        let callee = resources.callee(self.cfg(), call);
-        let Some(callee) = callee.filter(|&callee| resources.signature(callee).makes_closeable)
-        else {
-            return;
-        };
-        let is_child = || resources.declared(callee).is_closed_with_receiver;
-        let first = usize::from(callee.is_constructor());
-        let is_closed = self
-            .closed_operands(call, track)
-            .filter(|&position| position >= first)
-            .any(|position| {
-                self.usage(call, position).tie() == Some(Tie::Same) || (position == 0 && is_child())
-            });
-        if is_closed {
-            track.add(self.registers.made_by(call), Tie::Same);
-        }
-    }
-
+impl Closed<'_, '_> {
     /// Whether a branch rests on what the closing call returned, which may tell that it closed.
-    fn tests_result(&self, edge: &Edge) -> bool {
-        const MOST_OPERANDS: usize = 32;
-        let cfg = self.cfg();
-        let branch = cfg
-            .last_inst(edge.from)
-            .filter(|_| matches!(edge.kind, EdgeKind::Branch(_)));
-        let mut sources: Vec<Value> = branch.into_iter().collect();
-        for next in 0..MOST_OPERANDS {
-            match sources.get(next) {
-                Some(&source) if source == self.close => return true,
-                Some(&source) => sources.extend(cfg.operands(source).iter().take(MOST_OPERANDS)),
-                None => break,
-            }
-        }
-        false
+    fn tests_result(&self, branch: Value) -> bool {
+        let code = self.code;
+        let operands = |value| code.cfg.operands(value).into();
+        code.registers.users(self.close).next().is_some()
+            && code
+                .registers
+                .sources(branch, operands)
+                .contains(&self.close)
     }
 
-    fn used_operand(&self, call: Value, track: &Track) -> Option<Value> {
-        let mut closed = self.closed_operands(call, track);
-        let position = closed.find(|&position| self.usage(call, position).contains(Fates::USED))?;
-        Some(self.cfg().operands(call)[position])
-    }
-
-    fn confirm(&self, paths: Paths<'_, 'p>, at: Value) -> Option<Defect> {
-        let cfg = self.cfg();
-        let is_use = |inst, _: &Track, outcome: Outcome| {
-            inst == at && outcome.normally.contains(Fates::USED)
+    fn used_operand(&self, call: Value, aliases: &AliasSet) -> Option<Value> {
+        let code = self.code;
+        let needs_open = |&it: &usize| {
+            calls::plain_usage(code, call, it)
+                .effects
+                .contains(Effects::USED)
         };
-        let found = paths.find(cfg, self, self.close, is_use)?;
-        let used = self.used_operand(at, &found.track)?;
+        let position = closed_positions(code, call, aliases).find(needs_open)?;
+        Some(code.cfg.operands(call)[position])
+    }
+
+    fn defect(&self, witness: Witness) -> Option<Defect> {
+        let (code, cfg, at) = (self.code, self.code.cfg, witness.at);
+        let used = self.used_operand(at, &witness.state.aliases)?;
         let name = cfg.describe(used, cfg[at].offset);
         let (closer, user) = (cfg.member(self.close)?.name, cfg.member(at)?.name);
-        let step = |inst: Value, message: String| Step {
-            method: cfg.method.id(),
-            offset: cfg[inst].offset,
-            message,
-        };
         let mut operands = cfg.operands(self.close).iter();
-        let is_direct = operands.any(|&it| self.registers.name(it) == self.registers.name(used));
-        let closing = match (closer, is_direct) {
-            ("close", true) => format!("{name} is closed here"),
-            ("close", false) => format!("this also closes {name}"),
+        let is_direct = operands.any(|&it| code.registers.name(it) == code.registers.name(used));
+        let closing = match closer {
+            "close" if is_direct => format!("{name} is closed here"),
+            "close" => format!("this also closes {name}"),
+            "<init>" => format!("a constructor closes {name}"),
             _ => format!("`{closer}()` closes {name}"),
         };
         let usage = match user {
             "<init>" => "a constructor reads or writes it".to_owned(),
             _ => format!("`{user}()` needs it open"),
         };
-        let mut trace = vec![step(self.close, closing)];
-        trace.extend(found.decisions);
-        trace.push(step(at, usage.clone()));
-        Some(
-            Defect::new(
-                cfg.method.id(),
-                cfg[at].offset,
-                Rule::ResourceClosed,
-                user,
-                format!("{name} is already closed, and {usage}"),
-            )
-            .after(trace),
-        )
+        let message = format!("{name} is already closed, and {usage}");
+        let defect = Defect::at(cfg, at, Rule::ResourceClosed, user, message)
+            .after([Step::at(cfg, self.close, closing)])
+            .after(witness.decisions)
+            .after([Step::at(cfg, at, usage)]);
+        Some(defect)
     }
 }
 
-impl Follower for Closed<'_, '_> {
-    fn start(&self, inst: Value) -> Option<Track> {
-        (inst == self.close).then(|| self.track.clone())
+impl Typestate for Closed<'_, '_> {
+    fn start(&self) -> (Option<Value>, &State) {
+        (Some(self.close), &self.state)
     }
 
-    fn step(&self, inst: Value, track: &mut Track) -> Outcome {
-        let (cfg, resources) = (self.cfg(), self.resources);
-        let mut outcome = Outcome::default();
-        track.reassign(self.registers, inst);
-        if matches!(cfg[inst].op, Op::Invoke(..)) {
-            if self.used_operand(inst, track).is_some() {
+    fn step(&self, inst: Value, State { aliases, .. }: &mut State) -> Outcome {
+        let (code, registers) = (self.code, &self.code.registers);
+        aliases.reassign(registers, inst);
+        if let Some(invocation) = code.invocation(inst) {
+            if self.used_operand(inst, aliases).is_some() {
                 // The use fails, so later ones are not reached.
-                outcome.normally = Fates::CLOSED | Fates::USED;
-                return outcome;
+                return Outcome::of(Effects::CLOSED | Effects::USED);
             }
-            self.spread(inst, track);
-            if resources
-                .callee(cfg, inst)
-                .is_none_or(|it| it.class.role != Role::Jdk)
-            {
-                // The callee may put an open resource in a field.
-                track.retain(|name| {
-                    !self.registers.is_field(name)
-                        || resources
-                            .field_at(cfg, name)
-                            .is_some_and(|it| it.has(access::FINAL))
-                });
+            if let Some(made) = made_from_closed(code, inst, aliases) {
+                aliases.add(made, Alias::Must);
+            }
+            // The callee may put an open resource in a field.
+            if invocation.method().is_none_or(|it| !is_jdk(it.class)) {
+                let is_final = |name| code.field_at(name).is_some_and(|it| it.has(access::FINAL));
+                aliases.retain(|name| !registers.is_field(name) || is_final(name));
             }
         }
-        if track.names().is_empty() {
-            outcome.normally = Fates::CLOSED;
-        }
-        outcome
+        Outcome::of(Effects::CLOSED.only_if(aliases.is_forgotten(registers, inst)))
     }
 
-    fn edge(&self, edge: &Edge, track: &mut Track) -> Flow {
-        let cfg = self.cfg();
-        let thrower = cfg.last_inst(edge.from).filter(|_| edge.is_exceptional());
-        if self.tests_result(edge)
-            || thrower.is_some_and(|inst| !self.resources.may_fail(cfg, inst))
-            || matches!(
-                shown_by(self.registers, edge, track),
-                Some(Shown::Absent | Shown::Open)
-            )
-        {
+    fn edge(&self, edge: &Edge, State { aliases, .. }: &mut State) -> Flow {
+        let code = self.code;
+        let alias_of = |aliases: &AliasSet, value| aliases.get(code.registers.name(value));
+        let is_taken = match (edge.kind, code.cfg.last_inst(edge.from)) {
+            (EdgeKind::Exception(_), Some(inst)) => {
+                let all = exceptions::thrown_by(code, inst, None);
+                code.cfg[inst].op == Op::Throw
+                    || exceptions::arriving(code, inst, &all, Some(edge)).is_some()
+            }
+            (EdgeKind::Branch(outcome), Some(branch)) => {
+                let shown = tested(code, branch, outcome, |value| alias_of(aliases, value));
+                matches!(shown, None | Some(Tested::Present | Tested::Closed))
+                    && !self.tests_result(branch)
+            }
+            _ => true,
+        };
+        if !is_taken {
             return Flow::Stops;
         }
-        track.move_phis(self.registers, edge);
+        aliases.cross(&code.registers, edge, alias_of);
         Flow::Continues
     }
 }

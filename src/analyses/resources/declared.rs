@@ -1,10 +1,8 @@
 //! What annotations and stubs say about resources. Annotations are matched by simple name.
 
-use super::Resources;
-use crate::classfile::{MemberRef, descriptor};
-use crate::contracts::MethodDeclaration;
-use crate::input::Role;
-use crate::program::{Class, Field, Method};
+use crate::classfile::MemberRef;
+use crate::contracts::{Contracts, MethodDeclaration};
+use crate::program::{ClassTable, Field, Method};
 use crate::stubs::Annotation;
 use std::sync::OnceLock;
 
@@ -20,32 +18,30 @@ pub enum Promise {
 }
 
 /// The resource annotations of one method.
-#[derive(Debug, Default, PartialEq)]
+#[derive(Debug, Default, Clone)]
 pub struct Declared {
     /// Whether the caller owns the result, or the object that a constructor makes.
     pub hands_out: Option<bool>,
     /// By position in the call: the receiver, if there is one, is 0.
-    pub arguments: Vec<(usize, Promise)>,
+    arguments: Vec<(usize, Promise)>,
+    /// The method itself tells its callers not to close the result.
+    pub lends_result: bool,
+    /// After it, the receiver needs closing again.
+    pub reopens_receiver: bool,
     pub is_closed_with_receiver: bool,
     pub requires_open: bool,
     /// It gives back something that is not closeable, such as a lock or a thread.
     pub releases: bool,
 }
 
-/// What has to be called on the objects of a class.
-#[derive(Debug, Default)]
-pub struct Duty {
-    pub is_closeable: bool,
-    /// The methods that `@MustCall` names: none for a type that holds nothing.
-    pub must_call: Option<Vec<Box<str>>>,
-}
-
-pub(super) type DeclaredMethods = Box<[OnceLock<Declared>]>;
-
 impl Declared {
     pub fn promise(&self, position: usize) -> Option<Promise> {
         let mut arguments = self.arguments.iter();
         arguments.find_map(|&(at, promise)| (at == position).then_some(promise))
+    }
+
+    pub fn closes_an_argument(&self) -> bool {
+        (self.arguments.iter()).any(|&(_, promise)| promise == Promise::Closes)
     }
 
     fn read(declaration: &MethodDeclaration, is_static: bool) -> Self {
@@ -73,6 +69,10 @@ impl Declared {
         Self {
             hands_out: result.all().find_map(owns),
             arguments: arguments.collect(),
+            lends_result: result.has("NotOwning"),
+            reopens_receiver: (result.all().flat_map(Annotation::repeated))
+                .filter(|annotation| annotation.simple_name() == "CreatesMustCallFor")
+                .any(|annotation| annotation.string("value").is_none_or(|it| it == "this")),
             is_closed_with_receiver: result.has("ClosedWithReceiver"),
             requires_open: result.has("RequiresOpen"),
             releases: result.has("Releases"),
@@ -82,6 +82,7 @@ impl Declared {
     /// Fills in what an override leaves unsaid.
     fn inherit(&mut self, parent: Self) {
         self.hands_out = self.hands_out.or(parent.hands_out);
+        self.reopens_receiver |= parent.reopens_receiver;
         self.arguments.extend(parent.arguments);
         self.is_closed_with_receiver |= parent.is_closed_with_receiver;
         self.requires_open |= parent.requires_open;
@@ -109,87 +110,50 @@ fn owns(annotation: &Annotation) -> Option<bool> {
     }
 }
 
-impl<'p> Resources<'p> {
+pub struct Declarations<'p> {
+    contracts: &'p Contracts<'p>,
+    methods: ClassTable<Box<[OnceLock<Declared>]>>,
+}
+
+impl<'p> Declarations<'p> {
+    pub fn new(contracts: &'p Contracts<'p>) -> Self {
+        Self {
+            contracts,
+            methods: ClassTable::new(contracts.program()),
+        }
+    }
+
     /// The method's own annotations, then those of the methods that it overrides.
-    pub(super) fn declared(&self, method: Method<'p>) -> &Declared {
-        let class = method.class;
-        let cells = || class.methods().map(|_| OnceLock::new()).collect();
-        self.declared.get_or_init(class.id, cells)[usize::from(method.index)].get_or_init(|| {
-            let mut declared = Declared::default();
-            for source in std::iter::once(method).chain(self.program.overridden(method)) {
-                if let Some(declaration) = self.contracts.annotated(source) {
-                    let mut written = Declared::read(declaration, source.is_static());
-                    // Unless the JDK sets the rule, an override's code shows best what it returns.
-                    if source != method && method.has_code() && source.class.role != Role::Jdk {
-                        written.hands_out = written.hands_out.filter(|&hands_out| !hands_out);
-                    }
-                    declared.inherit(written);
+    pub fn of(&self, method: Method<'p>) -> &Declared {
+        let cells = || method.class.methods().map(|_| OnceLock::new()).collect();
+        let cell = &self.methods.get_or_init(method.class.id, cells)[usize::from(method.index)];
+        cell.get_or_init(|| {
+            let read = |it: Method<'p>| {
+                let declaration = self.contracts.annotated(it);
+                declaration.map(|declaration| Declared::read(declaration, it.is_static()))
+            };
+            let mut declared = read(method).unwrap_or_default();
+            for overridden in self.contracts.program().overridden(method) {
+                let Some(mut inherited) = read(overridden) else {
+                    continue;
+                };
+                // Unless the JDK sets the rule, an override's code shows best what it returns.
+                if method.has_code() && !overridden.class.is_platform() {
+                    inherited.hands_out = inherited.hands_out.filter(|&hands_out| !hands_out);
                 }
+                declared.inherit(inherited);
             }
             declared
         })
     }
 
-    /// What a stub promises of an argument, for a method whose class is missing.
-    pub(super) fn absent_promise(
-        &self,
-        callee: MemberRef,
-        is_static: bool,
-        position: usize,
-    ) -> Option<Promise> {
-        Declared::read(&self.contracts.absent_declaration(callee)?, is_static).promise(position)
+    /// What stubs say of a method whose class is missing.
+    pub fn of_absent(&self, callee: MemberRef, is_static: bool) -> Declared {
+        let declaration = self.contracts.absent_declaration(callee);
+        declaration.map_or_else(Declared::default, |it| Declared::read(&it, is_static))
     }
 
-    /// Whether a stub says that a method whose class is missing hands out a resource.
-    pub(super) fn absent_hands_out(&self, callee: MemberRef) -> bool {
-        let makes_closeable = self.closeable(descriptor::result(callee.descriptor));
-        let declaration = makes_closeable.and_then(|_| self.contracts.absent_declaration(callee));
-        declaration.is_some_and(|it| it.result.all().find_map(owns) == Some(true))
-    }
-
-    pub(super) fn is_declared_owning(&self, field: Field<'p>) -> Option<bool> {
+    pub fn is_owning(&self, field: Field<'p>) -> Option<bool> {
         self.contracts.annotated_field(field)?.all().find_map(owns)
-    }
-
-    pub(super) fn duty(&self, class: &'p Class) -> &Duty {
-        self.duties.get_or_init(class.id, || {
-            let is_auto_closeable = self.program.inherits(class, "java/lang/AutoCloseable");
-            // The JDK's other types have no duty, and asking would parse their stubs.
-            let supertypes = self.program.supertypes(class);
-            let must_call = supertypes
-                .filter(|parent| is_auto_closeable || parent.role != Role::Jdk)
-                .find_map(|parent| self.must_call(parent));
-            Duty {
-                is_closeable: is_auto_closeable
-                    || must_call.as_ref().is_some_and(|names| !names.is_empty()),
-                must_call,
-            }
-        })
-    }
-
-    fn must_call(&self, class: &'p Class) -> Option<Vec<Box<str>>> {
-        let mut annotations = self.contracts.class_annotations(class).iter();
-        annotations.find_map(|annotation| match annotation.simple_name() {
-            "MustCall" | "InheritableMustCall" => {
-                Some(annotation.strings("value").map(Box::from).collect())
-            }
-            "CleanupObligation" => Some(vec!["close".into()]),
-            _ => None,
-        })
-    }
-
-    /// Whether the class is declared to hold nothing, though it can be closed.
-    pub(super) fn holds_nothing(&self, class: &'p Class) -> bool {
-        let must_call = self.duty(class).must_call.as_ref();
-        must_call.is_some_and(Vec::is_empty)
-    }
-
-    /// The class of a field descriptor, if it is closeable.
-    pub(super) fn closeable(&self, descriptor: &str) -> Option<&'p Class> {
-        let class = match descriptor::class_of(descriptor)? {
-            "java/lang/Object" | "java/lang/String" => return None,
-            name => self.program.find_class(name)?,
-        };
-        self.duty(class).is_closeable.then_some(class)
     }
 }

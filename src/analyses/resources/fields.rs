@@ -1,113 +1,112 @@
-//! Whether the class that holds a resource in a field ever releases it.
+//! Whether anything releases the resource in a field.
 
-use super::memo::Depth;
-use super::open::{Open, Subject};
-use super::track::{Endings, Fates, Registers};
-use super::{Resources, scan};
-use crate::classfile::{access, bytecode::opcode, tag};
-
-use crate::ir;
+use super::code::Env;
+use super::obligation::Open;
+use super::summary::{Doubts, Effects, FieldRelease, Usage};
+use crate::classfile::access;
+use crate::ir::LiftError;
 use crate::program::{Class, Field, Method};
 
-impl<'p> Resources<'p> {
-    /// Whether the field's own class closes what it holds.
-    pub(super) fn is_closed_by_owner(&self, field: Field<'p>, depth: &Depth) -> bool {
-        let infer = |depth: &Depth| {
-            let closers = self.reached_by_close(field.class);
-            self.readers(field, field.class).any(|reader| {
-                self.callees(reader)
-                    .any(|callee| self.may_close(callee, depth))
-                    && self.may_run_on_close(reader, field, closers.as_deref())
-                    && self
-                        .fates_of_reads(field, reader, depth)
-                        .intersects(Fates::ANY_CLOSED)
-            })
-        };
-        self.closed_fields.get(field.id(), depth, infer) == Some(true)
-    }
+/// A field with more readers than this is taken to be looked after by one of them.
+const MOST_READERS: usize = 32;
+const MOST_SUBCLASSES: usize = 64;
 
-    /// Whether all the code that can read the field is known, and none of it closes the value or
-    /// hands it on.
-    pub(super) fn is_never_released(&self, field: Field<'p>, depth: &Depth) -> bool {
-        let infer = |depth: &Depth| {
-            !self.is_closed_by_owner(field, depth) && !self.may_be_released(field, depth)
-        };
-        field.class.is_checked()
-            && self.abandoned_fields.get(field.id(), depth, infer) == Some(true)
-    }
-
-    fn may_be_released(&self, field: Field<'p>, depth: &Depth) -> bool {
-        let class = field.class;
-        let closers = self.reached_by_close(class);
-        let leaves_package = field.has(access::PUBLIC | access::PROTECTED);
-        if leaves_package && class.has(access::PUBLIC) && closers.is_none() {
-            return true;
+pub fn usage<'p>(
+    env: &Env<'_, 'p>,
+    method: Method<'p>,
+    field: Field<'p>,
+) -> Result<Usage, LiftError> {
+    if !env.reads(method, field) {
+        let helpers = env
+            .calls(method)
+            .filter_map(|it| env.own_method(&it, field.class));
+        let usage = helpers.fold(Usage::default(), |all, it| {
+            all.join(env.field_use(it, field))
+        });
+        if usage.doubts.is_empty() && Effects::LEFT_OPEN.contains(usage.effects.endings()) {
+            return Ok(Usage::assumed(Effects::LEFT_OPEN));
         }
-        let neighbours = self.program.checked_classes_in(class.package());
-        let strangers = leaves_package.then(|| self.program.checked_classes());
-        let strangers =
-            (strangers.into_iter().flatten()).filter(|it| it.package() != class.package());
-        let mut readers = std::iter::once(class)
-            .chain(neighbours.filter(|it| it.id != class.id))
-            .chain(strangers)
-            .flat_map(|it| self.readers(field, it));
-        readers.any(|reader| {
-            let fates = self.fates_of_reads(field, reader, depth);
-            fates.contains(Fates::KEPT)
-                || (fates.intersects(Fates::ANY_CLOSED | Fates::ANY_RETURNED)
-                    && self.may_run_on_close(reader, field, closers.as_deref()))
-        })
     }
+    env.with_code(method, |code| Open::of_field(code, field).usage())
+}
 
-    /// Besides what `close()` calls, that may be another class's code, a lambda or a callback. A
-    /// method that also assigns the field may be closing what it has opened itself.
-    fn may_run_on_close(
-        &self,
-        method: Method<'p>,
-        field: Field<'p>,
-        closers: Option<&[Method<'p>]>,
-    ) -> bool {
-        closers.is_none_or(|reached| reached.contains(&method))
-            || method.class.id != field.class.id
-            || method.has(access::SYNTHETIC)
-            || self.program.overridden(method).next().is_some()
-            || self.accesses(method, opcode::PUTFIELD, field)
+pub fn release<'p>(env: &Env<'_, 'p>, field: Field<'p>) -> FieldRelease {
+    let class = field.class;
+    if env.field_use_by_close(field).may_close() {
+        return FieldRelease::ByClose;
     }
+    let is_private = field.has(access::PRIVATE | access::SYNTHETIC);
+    if env.is_incomplete.get() || !(is_private || class.is_checked()) {
+        return FieldRelease::Elsewhere;
+    }
+    let methods = classes_with_access(env, field)
+        .into_iter()
+        .flat_map(Class::methods);
+    let readers = methods.filter(|&it| env.reads(it, field));
+    let readers: Vec<Method> = readers.take(MOST_READERS + 1).collect();
+    if readers.len() > MOST_READERS {
+        return FieldRelease::Elsewhere;
+    }
+    // Users of such a class rightly expect `close()` to be enough.
+    let is_closed_whole = env
+        .types
+        .close_method(class)
+        .is_some_and(|it| env.has_body(it))
+        && !class.has(access::ABSTRACT)
+        && env.program.direct_subtypes(class).len() == 0;
+    let is_exported = field.has(access::PUBLIC | access::PROTECTED) && class.has(access::PUBLIC);
+    let least = if is_exported && !is_closed_whole {
+        FieldRelease::OutOfSight
+    } else {
+        FieldRelease::Never
+    };
+    let by_reader = |reader: Method<'p>| {
+        let usage = env.field_use(reader, field);
+        let effects = usage.effects | usage.effects_after_throw;
+        let is_accessor = reader.has(access::SYNTHETIC) || reader.class.id != class.id;
+        if effects.intersects(Effects::TAKEN) || usage.may_close() {
+            FieldRelease::Elsewhere
+        } else if effects.intersects(Effects::ANY_RETURNED) && (is_accessor || !is_closed_whole) {
+            FieldRelease::OutOfSight.max(if is_accessor {
+                FieldRelease::Elsewhere
+            } else {
+                least
+            })
+        } else if !(usage.doubts - Doubts::GUARDED).is_empty() {
+            FieldRelease::OutOfSight
+        } else {
+            FieldRelease::Never
+        }
+    };
+    readers.into_iter().map(by_reader).fold(least, Ord::max)
+}
 
-    /// The methods of the class that its `close()` runs, if that is the one way to close it.
-    fn reached_by_close(&self, class: &'p Class) -> Option<Vec<Method<'p>>> {
-        let is_whole = self.duty(class).is_closeable
-            && !class.has(access::ABSTRACT)
-            && self.program.direct_subtypes(class).len() == 0;
-        let close = self.close_method(class).filter(|_| is_whole)?;
-        self.reached_from(close, class)
+/// The known classes that can name the field. Those of other packages count only as subclasses.
+fn classes_with_access<'p>(env: &Env<'_, 'p>, field: Field<'p>) -> Vec<&'p Class> {
+    let (program, class) = (env.program, field.class);
+    let mut classes = vec![class];
+    if field.has(access::PRIVATE | access::SYNTHETIC) {
+        let listed = |class: &'p Class, attribute| {
+            let indexes = class.attributes().indexes(attribute);
+            indexes.filter_map(move |index| program.resolve_class(class, index))
+        };
+        let mut pool_entry = class.attributes().get("NestHost").into_iter().flatten();
+        let host_index = pool_entry.next().zip(pool_entry.next());
+        let host_index = host_index.map(|(&high, &low)| u16::from_be_bytes([high, low]));
+        let host = host_index.and_then(|it| program.resolve_class(class, it));
+        let nest = host
+            .into_iter()
+            .chain(listed(host.unwrap_or(class), "NestMembers"));
+        classes.extend(nest.filter(|it| it.id != class.id));
+        return classes;
     }
-
-    fn readers(&self, field: Field<'p>, class: &'p Class) -> impl Iterator<Item = Method<'p>> {
-        let names_field = (1..class.pool_len()).any(|index| {
-            class.tag(index) == Some(tag::FIELD)
-                && (class.member_ref(index)).is_some_and(|member| member.name == field.name())
-        });
-        let methods = class.methods();
-        methods.filter(move |&method| names_field && self.accesses(method, opcode::GETFIELD, field))
+    for next in 0..MOST_SUBCLASSES {
+        let Some(&parent) = classes.get(next) else {
+            break;
+        };
+        classes.extend(program.direct_subtypes(parent));
     }
-
-    pub(super) fn accesses(&self, method: Method<'p>, wanted: u8, field: Field<'p>) -> bool {
-        scan::members(method).any(|(opcode, index)| {
-            opcode == wanted && self.program.resolve_field(method.class, index) == Some(field)
-        })
-    }
-
-    fn fates_of_reads(&self, field: Field<'p>, reader: Method<'p>, depth: &Depth) -> Fates {
-        let endings = ir::lift(reader).ok().and_then(|cfg| {
-            let open = Open {
-                resources: self,
-                registers: &Registers::of(&cfg),
-                depth,
-                subject: Subject::Field(field),
-            };
-            Endings::of(&open, &cfg)
-        });
-        endings.map_or(Fates::KEPT, Endings::all)
-    }
+    classes.retain(|it| it.package() != class.package());
+    classes.extend(program.checked_classes_in(class.package()));
+    classes
 }

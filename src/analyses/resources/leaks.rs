@@ -1,216 +1,220 @@
-//! `resource-leak` and `resource-leak-on-throw`.
+//! `resource-leak` and `resource-leak-on-throw` within a method.
 
-use super::acquire::{Acquirer, Acquisition};
-use super::paths::{Found, Paths};
-use super::track::{Fates, Outcome, Tie, Track};
-use crate::analyses::{Defect, Step};
-use crate::classfile::descriptor;
-use crate::ir::{Cfg, Op, Value};
-use crate::program::Field;
+use super::acquisitions::{self, Acquisition};
+use super::aliases::Alias;
+use super::closers;
+use super::code::Code;
+use super::locks;
+use super::messages::Resource;
+use super::owners;
+use super::rank::{self, Fault};
+use super::search::{Candidate, Searcher, Verdict, Witness};
+use super::summary::{Doubts, Effects, Failure};
+use super::typestate::{Endings, Leak, Outcome, Typestate};
+use crate::analyses::{Context, Defect};
+use crate::ir::Value;
 use crate::rules::Rule;
-use crate::witness::display_name;
 
-pub fn check<'p>(
-    paths: Paths<'_, 'p>,
-    acquirer: &Acquirer<'_, 'p>,
-    all: &[Acquisition],
-) -> Vec<Defect> {
-    // What is closed with another of the method's resources is reported with that one, if at all.
-    let is_root = |acquisition: &&Acquisition| {
-        let mut others = all.iter().filter(|other| other.at != acquisition.at);
-        !others.any(|other| {
-            other.register != acquisition.register
-                && acquisition.track.tie(other.register).is_some()
-        })
-    };
-    let roots = all.iter().filter(is_root);
-    roots
-        .filter_map(|acquisition| leak(paths, acquirer, acquisition))
-        .collect()
+/// A note is reported only if no `resource-leak` is, so it grades below any.
+const NOTE_GRADE: i32 = -1000;
+
+struct Suspect<'a, 'p> {
+    resource: Resource<'a, 'p>,
+    rules: &'a dyn Typestate,
+    endings: &'a Endings,
 }
 
-fn leak<'p>(
-    paths: Paths<'_, 'p>,
-    acquirer: &Acquirer<'_, 'p>,
-    acquisition: &Acquisition,
-) -> Option<Defect> {
-    let cx = paths.cx;
-    let Some(endings) = acquisition.endings else {
-        cx.findings.count_exhausted_search();
-        return None;
-    };
-    let cfg = acquirer.registers.cfg;
-    let follower = acquirer.follower(acquisition.at, &acquisition.track);
-    let search = |rule: Rule, nominated: Fates, accept: &dyn Fn(&Track, Outcome) -> bool| {
-        let is_candidate = nominated.contains(Fates::LEFT_OPEN) && cx.rules.contains(rule);
-        let accept = |_, track: &Track, outcome| accept(track, outcome);
-        let found = is_candidate.then(|| paths.find(cfg, &follower, acquisition.at, accept))??;
-        Some((rule, found))
-    };
-    let normally = |track: &Track, outcome: Outcome| {
-        !track.has_thrown && outcome.normally.contains(Fates::LEFT_OPEN)
-    };
-    let on_throw = |track: &Track, outcome: Outcome| {
-        outcome.on_throw.contains(Fates::LEFT_OPEN)
-            || (track.has_thrown && outcome.normally.contains(Fates::LEFT_OPEN))
-    };
-    let (rule, found) = search(Rule::ResourceLeak, endings.normal, &normally)
-        .or_else(|| search(Rule::ResourceLeakOnThrow, endings.thrown, &on_throw))?;
-    let is_ever_released = !(endings.all() - Fates::LEFT_OPEN - Fates::USED).is_empty();
-    let leak = Leak {
-        cfg,
-        acquisition,
-        rule,
-        is_ever_released,
-        holder: holder(acquirer, &found)
-            .filter(|_| rule == Rule::ResourceLeak && !is_ever_released),
-    };
-    Some(leak.defect(acquirer, found))
-}
-
-/// The store that puts the resource in a field which nothing releases.
-fn holder<'p>(acquirer: &Acquirer<'_, 'p>, found: &Found) -> Option<(Value, Field<'p>)> {
-    let (cfg, registers) = (acquirer.registers.cfg, acquirer.registers);
-    cfg.insts()
-        .find_map(|(store, inst)| match (inst.op, cfg.operands(store)) {
-            (Op::PutField(_), &[_, value])
-                if found.track.holds(registers.name(value)).is_some() =>
-            {
-                let field = acquirer.resources.field_at(cfg, store)?;
-                acquirer
-                    .resources
-                    .is_never_released(field, acquirer.depth)
-                    .then_some((store, field))
-            }
-            _ => None,
-        })
-}
-
-/// The first few calls that are given the resource as an argument, with their names.
-fn borrowers<'p>(
-    acquirer: &Acquirer<'_, 'p>,
-    track: &Track,
-) -> impl Iterator<Item = (Value, &'p str)> {
-    const MOST_SHOWN: usize = 3;
-    let (cfg, registers) = (acquirer.registers.cfg, acquirer.registers);
-    let holds = move |value: Value| {
-        matches!(
-            track.tie(registers.name(value)),
-            Some(Tie::Same | Tie::Loose)
-        )
-    };
-    let borrower = move |(call, _)| {
-        let callee = acquirer.resources.callee(cfg, call)?;
-        let mut arguments = cfg.operands(call).iter().skip((!callee.is_static()).into());
-        let borrows = arguments.any(|&it| holds(it)) && !holds(registers.made_by(call));
-        borrows.then(|| (call, display_name(callee)))
-    };
-    cfg.insts().filter_map(borrower).take(MOST_SHOWN)
-}
-
-struct Leak<'a, 'p> {
-    cfg: &'a Cfg<'p>,
-    acquisition: &'a Acquisition,
+/// How one leak would be reported.
+#[derive(Clone, Copy)]
+struct Rating {
     rule: Rule,
-    is_ever_released: bool,
-    holder: Option<(Value, Field<'p>)>,
+    fault: Fault,
+    doubts: Doubts,
+    grade: i32,
 }
 
-impl<'p> Leak<'_, 'p> {
-    fn defect(&self, acquirer: &Acquirer<'_, 'p>, found: Found) -> Defect {
-        let (cfg, acquisition) = (self.cfg, self.acquisition);
-        let step = |inst: Value, message: String| Step {
-            method: cfg.method.id(),
-            offset: cfg[inst].offset,
-            message,
-        };
-        let program = acquirer.resources.program;
-        let source = acquisition.source.map(|(method, offset)| Step {
-            method,
-            offset,
-            message: match program.method(method).name() {
-                "close" if offset == 0 => "`close()` releases what the object holds".into(),
-                _ => "a resource is opened here, and handed to the caller".into(),
-            },
-        });
-        let (noun, subject) = self.names();
-        let acquired = match cfg[acquisition.at].op {
-            Op::Parameter(_) => format!("the method is declared to take over {noun}"),
-            _ => format!("{noun} is acquired here"),
-        };
-        let mut trace: Vec<Step> = source.into_iter().collect();
-        trace.push(step(acquisition.register, acquired));
-        let fault = match self.holder {
-            Some((store, field)) => {
-                trace.push(step(store, format!("it is stored in `{}`", field.name())));
-                match acquirer.resources.duty(field.class).is_closeable {
-                    true => format!(
-                        "is kept in `{}`, which `close()` does not release",
-                        field.name()
-                    ),
-                    false => format!("is kept in `{}`, which nothing closes", field.name()),
-                }
-            }
-            None => {
-                match self.is_ever_released {
-                    true => trace.extend(found.decisions),
-                    false => trace.extend(
-                        borrowers(acquirer, &found.track)
-                            .map(|(call, name)| step(call, format!("`{name}()` leaves it open"))),
-                    ),
-                }
-                trace.push(step(found.at, self.ending(found.at)));
-                self.fault().into()
-            }
-        };
-        Defect::new(
-            cfg.method.id(),
-            cfg[acquisition.register].offset,
-            self.rule,
-            &subject,
-            format!("{noun} {fault}"),
-        )
-        .after(trace)
-    }
+pub fn check<'p>(code: &Code<'_, 'p>, searcher: Searcher<'_, 'p>) -> Vec<Defect> {
+    let cx = searcher.cx;
+    let mut all = acquisitions::all(code);
+    let closing = code
+        .invocations()
+        .filter(|(_, it)| closers::may_close(code.env, it));
+    let closed: Vec<Value> = closing
+        .flat_map(|(call, _)| code.cfg.operands(call))
+        .copied()
+        .collect();
+    all.extend(acquisitions::believed(
+        code,
+        &all,
+        &closed,
+        cx.wants_low_confidence,
+    ));
+    let locks = locks::all(code);
 
-    fn fault(&self) -> &'static str {
-        match (self.rule, self.is_ever_released) {
-            (Rule::ResourceLeakOnThrow, _) => "is not closed if an exception is thrown",
-            (_, true) => "is not closed on every path",
-            (_, false) => "is never closed",
+    // What is closed with another of the method's resources is reported with that one, if at all.
+    let is_sure = |it: &&Acquisition| !it.rules.state.doubts.intersects(Doubts::OF_OWNERSHIP);
+    let mut owned: Vec<Value> = all.iter().filter(is_sure).map(|it| it.register).collect();
+    owned.sort_unstable();
+    let roots = all.iter().filter(|it| {
+        let mut others = it
+            .rules
+            .state
+            .aliases
+            .iter()
+            .filter(|&(name, _)| name != it.register);
+        !others.any(|(name, alias)| alias == Alias::Parent && owned.binary_search(&name).is_ok())
+    });
+    let of_resources = roots.clone().map(|it| {
+        let resource = Resource::new(code, it.at, it.register, it.source);
+        (resource, &it.rules as &dyn Typestate, &it.endings)
+    });
+    let of_locks = locks.iter().map(|(rules, endings)| {
+        let resource = Resource::new(code, rules.call, rules.call, None);
+        (resource, rules as &dyn Typestate, endings)
+    });
+    let mut suspects = Vec::new();
+    for (resource, rules, endings) in of_resources.chain(of_locks) {
+        match endings {
+            Some(endings) => suspects.push(Suspect {
+                resource,
+                rules,
+                endings,
+            }),
+            None => searcher.count_exhausted(code),
         }
     }
-
-    fn ending(&self, at: Value) -> String {
-        match (self.cfg[at].op, self.cfg.member(at)) {
-            (Op::Return(_), _) => "the method returns with it still open".into(),
-            (Op::Throw, _) => "the exception leaves the method with it still open".into(),
-            (Op::Invoke(..), Some(callee)) if self.rule == Rule::ResourceLeakOnThrow => {
-                let name = match callee.name {
-                    "<init>" => descriptor::simple_name(callee.class),
-                    name => name,
+    suspects.retain(|it| it.worst(cx).is_some());
+    let candidates: Vec<Candidate> = suspects.iter().map(|it| it.candidate(cx)).collect();
+    let mut defects: Vec<Defect> = roots
+        .flat_map(|it| owners::check_stores(cx, code, it))
+        .collect();
+    let verdicts = searcher.confirm(code, &candidates);
+    let mut has_leak_on_throw = false;
+    for (suspect, verdict) in suspects.iter().zip(verdicts) {
+        let Some((witness, mut rating)) = suspect.judge(cx, verdict) else {
+            continue;
+        };
+        if matches!(rating.fault, Fault::OnThrow(_)) && rating.grade >= rank::MEDIUM {
+            if has_leak_on_throw && let Some(leak) = witness.outcome.leak {
+                let Some(lower) = suspect.rate(cx, &leak, Doubts::SAME_FIX) else {
+                    continue;
                 };
-                format!("`{name}()` can throw while it is still open")
+                rating = lower;
             }
-            _ => "the loop has gone round, and nothing refers to it any more".into(),
+            has_leak_on_throw = true;
+        }
+        defects.push(suspect.defect(witness, rating));
+    }
+
+    // One finding for each resource, under the stronger rule.
+    defects.sort_by_key(|it| {
+        (
+            it.offset,
+            it.subject.clone(),
+            it.rule,
+            std::cmp::Reverse(it.score),
+        )
+    });
+    defects.dedup_by(|one, other| (one.offset, &one.subject) == (other.offset, &other.subject));
+    defects
+}
+
+impl Suspect<'_, '_> {
+    fn rate(&self, cx: &Context, leak: &Leak, more_doubts: Doubts) -> Option<Rating> {
+        let (endings, method) = (self.endings, self.resource.code.cfg.method);
+        let mut doubts = endings.doubts_of(leak) | more_doubts;
+        let is_ever_released = endings.all_effects().endings() != Effects::LEFT_OPEN;
+        let fault = match leak.thrown {
+            None if is_ever_released => Fault::NotOnEveryPath,
+            None => Fault::NeverReleased,
+            // The author has thought of failures, and of those that matter.
+            Some(thrown)
+                if thrown.failure == Failure::Possible
+                    && endings.effects_after_throw.intersects(Effects::ANY_CLOSED) =>
+            {
+                return None;
+            }
+            Some(thrown) => Fault::OnThrow(thrown.failure),
+        };
+        if fault == Fault::NeverReleased {
+            doubts -= Doubts::UNCONFIRMED;
+        }
+        if leak.thrown.is_none() && doubts.contains(Doubts::OWNED_IF_CLOSED) {
+            doubts |= Doubts::GUARDED;
+        }
+        let is_main = method.is_static()
+            && method.descriptor() == "([Ljava/lang/String;)V"
+            && method.name() == "main";
+        doubts |= Doubts::PROCESS_ENDS.only_if(is_main && leak.thrown.is_some());
+        doubts |= Doubts::HARMLESS_ON_THROW
+            .only_if(leak.thrown.is_some() && self.resource.is_harmless_on_throw());
+        let points = rank::points(fault, doubts);
+        let (rule, grade) = match fault {
+            _ if rank::is_reported(cx, points) => (Rule::ResourceLeak, points),
+            Fault::OnThrow(_)
+                if cx.rules.contains(Rule::ResourceLeakOnThrow) && points >= rank::LEAST =>
+            {
+                (Rule::ResourceLeakOnThrow, NOTE_GRADE + points)
+            }
+            _ => return None,
+        };
+        Some(Rating {
+            rule,
+            fault,
+            doubts,
+            grade,
+        })
+    }
+
+    fn worst(&self, cx: &Context) -> Option<(Value, Leak, Rating)> {
+        let leaks = self.endings.leaks.iter().rev();
+        let rated = leaks
+            .filter_map(|&(at, leak)| Some((at, leak, self.rate(cx, &leak, Doubts::empty())?)));
+        rated.max_by_key(|it| it.2.grade)
+    }
+
+    fn candidate<'a>(&'a self, cx: &'a Context) -> Candidate<'a> {
+        Candidate {
+            rules: self.rules,
+            grade: Box::new(|_, outcome| {
+                Some(self.rate(cx, &outcome.leak?, Doubts::empty())?.grade)
+            }),
+            best_grade: self.worst(cx).map_or(0, |it| it.2.grade),
         }
     }
 
-    /// A noun phrase for the resource, and the words for its fingerprint.
-    fn names(&self) -> (String, String) {
-        let (cfg, at) = (self.cfg, self.acquisition.at);
-        let Some(callee) = cfg.member(at) else {
-            return (cfg.describe(at, 0), format!("parameter {}", at.index()));
+    fn judge(&self, cx: &Context, verdict: Verdict) -> Option<(Witness, Rating)> {
+        let (witness, doubts) = match verdict {
+            Verdict::Feasible(witness) => (witness, Doubts::empty()),
+            Verdict::Infeasible => return None,
+            Verdict::Undecided => {
+                let (at, leak, _) = self.worst(cx)?;
+                let witness = Witness {
+                    at,
+                    outcome: Outcome {
+                        leak: Some(leak),
+                        ..Outcome::default()
+                    },
+                    state: self.rules.start().1.clone(),
+                    decisions: Vec::new(),
+                    notes: Vec::new(),
+                };
+                (witness, Doubts::UNCONFIRMED)
+            }
         };
-        let owner = descriptor::simple_name(callee.class);
-        let noun = match descriptor::class_of(descriptor::result(callee.descriptor)) {
-            Some(class) => format!(
-                "the `{}` from `{}()`",
-                descriptor::simple_name(class),
-                callee.name
-            ),
-            None => format!("the new `{owner}`"),
-        };
-        (noun, format!("{owner}.{}", callee.name))
+        let rating = self.rate(cx, &witness.outcome.leak?, doubts)?;
+        Some((witness, rating))
+    }
+
+    fn defect(&self, witness: Witness, rating: Rating) -> Defect {
+        let defect = self.resource.leak(rating.rule, rating.fault, witness);
+        let is_note = rating.rule == Rule::ResourceLeakOnThrow;
+        let doubts = rating.doubts - Doubts::OF_FAILURE.only_if(is_note);
+        let mut reasons: Vec<_> = rank::reasons(rating.fault, doubts).collect();
+        // A note says no more than that an exception can lose the resource, which is surer.
+        if is_note && rating.fault != Fault::OnThrow(Failure::Possible) {
+            reasons[0] = rank::NOTE;
+        }
+        defect.ranked(reasons)
     }
 }

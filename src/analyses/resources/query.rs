@@ -1,12 +1,13 @@
 //! Who must close a method's result and arguments, for `infer` and `diff`.
 
-use super::Resources;
-
-use super::memo::Depth;
-use super::track::Fates;
-use super::usage::Flags;
-
-use crate::program::Method;
+use super::calls;
+use super::code::Env;
+use super::domain::Tables;
+use super::results;
+use super::summary::{Constants, Doubts, Effects, Key, Provenance};
+use crate::link::Graph;
+use crate::program::{Class, Method, MethodId};
+use foldhash::HashMap;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Ownership {
@@ -61,58 +62,89 @@ impl ArgumentOwnership {
     }
 }
 
-impl<'p> Resources<'p> {
-    /// What is declared or can be inferred of a method. What holds only on some paths is left out.
-    pub fn ownership(&self, method: Method<'p>) -> Ownership {
-        let depth = Depth::full();
-        let first = usize::from(!method.is_static());
-        let parameters: Vec<_> = (first..)
-            .zip(method.parameters())
-            .map(|(position, parameter)| {
-                self.closeable(parameter)?;
-                self.argument_ownership(method, position, &depth)
+/// The ownership of the checked methods that take or give a closeable.
+pub struct Resources(HashMap<MethodId, Ownership>);
+
+impl Resources {
+    pub fn infer<'p>(graph: &'p Graph<'p>) -> Self {
+        let tables = Tables::new(graph);
+        let methods = graph.program.checked_classes().flat_map(Class::methods);
+        let methods: Vec<Method> = methods
+            .filter(|&method| {
+                let signature = tables.types.signature(method);
+                signature.takes_closeable || signature.makes.is_some()
             })
             .collect();
-        let is_closeable = self.signature(method).makes_closeable;
-        let result = if is_closeable && self.product_of(method, &|_| None, &depth).is_some() {
-            Some(ResultOwnership::Owned)
-        } else if parameters.contains(&Some(ArgumentOwnership::Wrapped)) {
-            Some(ResultOwnership::Wrapper)
-        } else {
-            (is_closeable && self.lends_result(method, &depth)).then_some(ResultOwnership::Borrowed)
-        };
-        Ownership { result, parameters }
-    }
-
-    fn argument_ownership(
-        &self,
-        method: Method<'p>,
-        position: usize,
-        depth: &Depth,
-    ) -> Option<ArgumentOwnership> {
-        let is_declared = self.declared(method).promise(position).is_some();
-        if !is_declared && !method.has_code() {
-            return None;
-        }
-        Some(
-            match self.usage_in(method, position, Flags::default(), depth) - Fates::USED {
-                Fates::CLOSED => ArgumentOwnership::Closed,
-                Fates::RETURNED => ArgumentOwnership::Wrapped,
-                Fates::LEFT_OPEN => ArgumentOwnership::Borrowed,
-                Fates::KEPT if is_declared => ArgumentOwnership::Taken,
-                _ => return None,
-            },
+        let summaries =
+            tables.solve_for(methods.iter().copied(), &|env, it| drop(ownership(env, it)));
+        let env = tables.env(summaries.lookup());
+        Self(
+            methods
+                .iter()
+                .map(|&it| (it.id(), ownership(&env, it)))
+                .collect(),
         )
     }
 
-    /// Whether the result is declared to be lent, or is the receiver or a part of it.
-    fn lends_result(&self, method: Method<'p>, depth: &Depth) -> bool {
-        self.declared(method).hands_out == Some(false)
-            || (!method.is_static()
-                && !method.is_constructor()
-                && self.shares_result(method, depth)
-                && self
-                    .usage_in(method, 0, Flags::default(), depth)
-                    .intersects(Fates::ANY_RETURNED))
+    /// What is declared or can be inferred of a method. What holds only on some paths is left out.
+    pub fn ownership(&self, method: Method) -> Ownership {
+        self.0
+            .get(&method.id())
+            .cloned()
+            .unwrap_or_else(|| Ownership {
+                result: None,
+                parameters: vec![None; method.parameters().count()],
+            })
     }
+}
+
+fn ownership<'p>(env: &Env<'_, 'p>, method: Method<'p>) -> Ownership {
+    let parameters: Vec<_> = (usize::from(!method.is_static())..)
+        .zip(method.parameters())
+        .map(|(position, parameter)| {
+            env.types.closeable(parameter)?;
+            argument_ownership(env, method, position)
+        })
+        .collect();
+    let is_closeable = env.types.signature(method).makes.is_some();
+    let obligation = is_closeable
+        .then(|| results::result_in(env, method).obligation)
+        .flatten();
+    let result = if obligation.is_some_and(|it| (it.doubts - Doubts::OF_IMPORTANCE).is_empty()) {
+        Some(ResultOwnership::Owned)
+    } else if parameters.contains(&Some(ArgumentOwnership::Wrapped)) {
+        Some(ResultOwnership::Wrapper)
+    } else {
+        (is_closeable && lends_result(env, method)).then_some(ResultOwnership::Borrowed)
+    };
+    Ownership { result, parameters }
+}
+
+fn argument_ownership<'p>(
+    env: &Env<'_, 'p>,
+    method: Method<'p>,
+    position: usize,
+) -> Option<ArgumentOwnership> {
+    let is_declared = env.declarations.of(method).promise(position).is_some();
+    let usage = (is_declared || method.has_code())
+        .then(|| calls::usage_in(env, method, position, Constants::default()))?;
+    match usage.effects.endings() {
+        _ if !usage.doubts.is_empty() => None,
+        Effects::CLOSED => Some(ArgumentOwnership::Closed),
+        Effects::RETURNED => Some(ArgumentOwnership::Wrapped),
+        Effects::LEFT_OPEN => Some(ArgumentOwnership::Borrowed),
+        Effects::ESCAPES if is_declared => Some(ArgumentOwnership::Taken),
+        _ => None,
+    }
+}
+
+/// Whether the result is declared to be lent, or is the receiver or a part of it.
+fn lends_result<'p>(env: &Env<'_, 'p>, method: Method<'p>) -> bool {
+    env.declarations.of(method).hands_out == Some(false)
+        || (env.has_body(method)
+            && !method.is_static()
+            && !method.is_constructor()
+            && env.provenance(Key::Provenance(method.id())) == Provenance::Shared
+            && (calls::usage_in(env, method, 0, Constants::default()).effects)
+                .intersects(Effects::ANY_RETURNED))
 }

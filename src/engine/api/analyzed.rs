@@ -17,7 +17,7 @@ pub struct Api<'p> {
     pub contracts: &'p Contracts<'p>,
     pub graph: &'p Graph<'p>,
     pub inference: Inference<'p>,
-    pub resources: Resources<'p>,
+    pub resources: Resources,
     pub qualifiers: InferredQualifiers<'p>,
 }
 
@@ -41,7 +41,7 @@ pub fn with_api<T>(
     let findings = Findings::default();
     let graph = Graph::build(&contracts);
     let inference = Inference::solve(&graph, request.settings(), &ListSkipped(&findings));
-    let resources = Resources::new(&program, &contracts);
+    let resources = Resources::infer(&graph);
     let qualifiers = InferredQualifiers::new(&graph, &request.qualifiers, &findings);
     let result = work(
         &Api {

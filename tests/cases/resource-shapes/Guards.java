@@ -86,7 +86,7 @@ public class Guards {
     }
 
     private static int drain(InputStream in, boolean close) throws IOException {
-        int count = in.readAllBytes().length;
+        int count = in.available();
         if (close) {
             in.close();
         }

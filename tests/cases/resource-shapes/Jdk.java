@@ -157,8 +157,19 @@ public class Jdk {
         writer.flush(); // expect: resource-closed
     }
 
+    // The caller can close the statement through the rows.
     ResultSet leadsBackToStatement(Connection connection) throws SQLException {
-        return query(connection.createStatement());
+        Statement statement = connection.createStatement();
+        try {
+            return query(statement);
+        } catch (SQLException e) {
+            statement.close();
+            throw e;
+        }
+    }
+
+    ResultSet losesStatementIfQueryFails(Connection connection) throws SQLException {
+        return query(connection.createStatement()); // expect: resource-leak
     }
 
     boolean closesOnlyTheChild(Connection connection) throws SQLException {

@@ -156,11 +156,9 @@ fn a_finding_of_low_confidence_stays_accepted_when_its_rank_rises() {
 fn an_accepted_note_accounts_for_one_leak() {
     let workspace = Workspace::empty();
     let build = |endings: &[&str]| {
-        let block = "{ var in = new java.io.FileInputStream(path); task.call(); END }\n";
+        let block = "{ var in = new java.io.FileInputStream(path); Thread.sleep(1); END }\n";
         let body: String = endings.iter().map(|it| block.replace("END", it)).collect();
-        let method = format!(
-            "void read(String path, java.util.concurrent.Callable<?> task) throws Exception {{ {body} }}"
-        );
+        let method = format!("void read(String path) throws Exception {{ {body} }}");
         workspace.jar("app.jar", &class("Leaky", &method));
     };
     build(&["in.close();"]);
