@@ -13,10 +13,10 @@ use super::summary::{Doubts, Effects, Failure};
 use super::typestate::{Endings, Leak, Outcome, Typestate};
 use crate::analyses::{Context, Defect};
 use crate::ir::Value;
-use crate::rules::Rule;
+use crate::rules::{Confidence, Rule};
 
-/// A note is reported only if no `resource-leak` is, so it grades below any.
-const NOTE_GRADE: i32 = -1000;
+/// A note goes before a leak of low confidence, so that `--confidence` changes no finding's rule.
+const NOTE_GRADE: i32 = rank::MEDIUM - 1;
 
 struct Suspect<'a, 'p> {
     resource: Resource<'a, 'p>,
@@ -111,6 +111,7 @@ pub fn check<'p>(code: &Code<'_, 'p>, searcher: Searcher<'_, 'p>) -> Vec<Defect>
         (
             it.offset,
             it.subject.clone(),
+            it.score.confidence() == Confidence::Low,
             it.rule,
             std::cmp::Reverse(it.score),
         )
@@ -149,13 +150,15 @@ impl Suspect<'_, '_> {
         doubts |= Doubts::HARMLESS_ON_THROW
             .only_if(leak.thrown.is_some() && self.resource.is_harmless_on_throw());
         let points = rank::points(fault, doubts);
+        let is_note = matches!(fault, Fault::OnThrow(_))
+            && cx.rules.contains(Rule::ResourceLeakOnThrow)
+            && points >= rank::LEAST;
         let (rule, grade) = match fault {
-            _ if rank::is_reported(cx, points) => (Rule::ResourceLeak, points),
-            Fault::OnThrow(_)
-                if cx.rules.contains(Rule::ResourceLeakOnThrow) && points >= rank::LEAST =>
-            {
-                (Rule::ResourceLeakOnThrow, NOTE_GRADE + points)
+            _ if rank::is_reported(cx, points) && (points >= rank::MEDIUM || !is_note) => {
+                (Rule::ResourceLeak, points)
             }
+            Fault::OnThrow(Failure::Possible) if is_note => (Rule::ResourceLeakOnThrow, points),
+            _ if is_note => (Rule::ResourceLeakOnThrow, NOTE_GRADE),
             _ => return None,
         };
         Some(Rating {
