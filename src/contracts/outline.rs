@@ -184,7 +184,14 @@ mod tests {
         let levels: Vec<_> = types.map(|ty| sketch.level(ty)).collect();
         assert_eq!(
             levels,
-            [Plain, Compound, OwnVariable, OuterVariable, Plain, Compound]
+            [
+                Compound,
+                Compound,
+                OwnVariable,
+                OuterVariable,
+                Plain,
+                Compound
+            ]
         );
     }
 

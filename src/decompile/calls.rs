@@ -58,8 +58,9 @@ impl<'p> Folder<'_, 'p> {
             arguments.extend_from_slice(elements);
         }
         let is_inherited = dispatch == Dispatch::Special && callee.class != cfg.class().name();
+        let is_new = |&object: &Value| matches!(cfg[object].op, Op::New(_));
         let name = match written_method(callee.name) {
-            Written::Method("<init>") if matches!(cfg[cfg.operands(call)[0]].op, Op::New(_)) => {
+            Written::Method("<init>") if cfg.operands(call).first().is_some_and(is_new) => {
                 return Some(self.construction(callee, arguments));
             }
             Written::Method("<init>") if is_inherited => "super".to_owned(),

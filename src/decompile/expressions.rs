@@ -20,7 +20,7 @@ pub struct Folder<'a, 'p> {
     pub cfg: &'a Cfg<'p>,
     /// How many lambdas this method is being written inside.
     pub depth: u8,
-    variables: Variables,
+    variables: &'a Variables,
     names: Names,
     /// For a lambda that is written in place: what its maker calls the values that it captures.
     pub captured: HashMap<String, Code>,
@@ -39,7 +39,7 @@ pub struct Folder<'a, 'p> {
 
 impl<'a, 'p> Folder<'a, 'p> {
     pub fn new(program: &'p Program, cfg: &'a Cfg<'p>, depth: u8) -> Self {
-        let variables = Variables::of(cfg);
+        let variables = cfg.variables();
         Folder {
             program,
             cfg,

@@ -28,6 +28,7 @@ pub use op::{Arithmetic, ArrayType, Comparison, Dispatch, Element, Op, Tags, Thr
 use crate::classfile::{Constant, MemberRef, MethodHandle};
 use crate::program::{Class, Method};
 use std::ops::{Index, Range};
+use std::sync::OnceLock;
 
 /// An instruction, and the register that holds its result.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -142,6 +143,8 @@ pub struct Cfg<'p> {
     pub(crate) unreachable: Vec<Range<u16>>,
     /// Bytecode ranges that repeat a `finally` block, each with the offset of the handler's copy.
     pub(crate) finally_copies: Vec<(Range<u16>, u16)>,
+    /// Worked out when a message first needs a name.
+    variables: OnceLock<Box<Variables>>,
 }
 
 impl Index<Value> for Cfg<'_> {

@@ -31,6 +31,8 @@ roles! {
     /// Named like a getter, but each call moves on to something new.
     Advances,
 
+    /// Its result may come from an overridable method of an argument, which nothing holds to the contract.
+    Relays,
     /// The result is null unless the last argument is one of the listed strings.
     NullUnlessKey,
     /// The names of getters with the same parameters. The result is not null if one of them has given

@@ -64,9 +64,13 @@ fn labels_fail_on_the_jvm() {
         let output = succeed(java.args(proofs.map(|it| it.replace('/', ".") + "Proof")));
 
         assert!(!output.contains("problem\t"), "{output}");
-        for (file, line, _) in marks(&suite.sources, "expect") {
-            let frame = format!("frame\t{file}\t{line}");
-            let failed = output.lines().any(|it| it == frame);
+        for (file, line, rule) in marks(&suite.sources, "expect") {
+            // An override that gives too much has returned by the time that its caller fails.
+            let failed = if rule == "null-override" {
+                output.contains(&format!("frame\t{file}\t"))
+            } else {
+                output.contains(&format!("frame\t{file}\t{line}\n"))
+            };
             assert!(failed, "{file}:{line}: no proof fails here");
         }
     }

@@ -238,9 +238,11 @@ pub struct Code<'a, 'p> {
 pub struct CallSite<'p> {
     pub invocation: Invocation<'p>,
     pub exceptions: OnceCell<SmallVec<[Thrown; 1]>>,
-    /// By position, and by the constants that the method itself was given.
-    pub usages: RefCell<SmallVec<[((usize, Constants), Usage); 1]>>,
+    pub usages: RefCell<SmallVec<[(UsageKey, Usage); 1]>>,
 }
+
+/// An argument's position, and the constants that the method itself was given.
+type UsageKey = (usize, Constants);
 
 impl<'a, 'p> Code<'a, 'p> {
     fn new(env: &'a Env<'a, 'p>, body: &'a Body<'p>) -> Self {

@@ -185,6 +185,7 @@ impl<'p, 's> Lifter<'p, 's> {
             is_generated: false,
             unreachable: skeleton.unreachable(code.bytes.len()),
             finally_copies: Vec::new(),
+            variables: Default::default(),
         };
         let unreached = Entry {
             first_arrival: NO_ARRIVAL,

@@ -22,6 +22,10 @@ impl<'p> Cfg<'p> {
         Some(self.method.code()?.local_at(slot, offset)?.name)
     }
 
+    pub(crate) fn variables(&self) -> &Variables {
+        self.variables.get_or_init(|| Box::new(Variables::of(self)))
+    }
+
     /// Whether the method has a table of its variables' names.
     pub(crate) fn names_locals(&self) -> bool {
         let code = self.method.code();
@@ -141,7 +145,7 @@ impl<'p> Cfg<'p> {
     fn has_variable_named(&self, name: &str) -> bool {
         match self.method.code().filter(|_| self.names_locals()) {
             Some(code) => code.local_variables().any(|local| local.name == name),
-            None => Variables::of(self).names().contains(name),
+            None => self.variables().has(name),
         }
     }
 
@@ -155,7 +159,7 @@ impl<'p> Cfg<'p> {
                 _ => None,
             })?,
         };
-        Some(Variables::of(self).holding(slot, value)?.name.clone())
+        Some(self.variables().holding(slot, value)?.name.clone())
     }
 
     fn spell(&self, value: Value, offset: u16, depth: u8) -> Option<String> {
@@ -205,7 +209,7 @@ impl<'p> Cfg<'p> {
             (Op::Read { slot, .. } | Op::Store { slot, .. }, &[held]) => {
                 match self.local_name(slot, inst.offset) {
                     Some(name) => written_variable(name).to_owned(),
-                    None => Variables::of(self).holding(slot, held)?.name.clone(),
+                    None => self.variables().holding(slot, held)?.name.clone(),
                 }
             }
             (Op::ArrayLength, &[array]) => format!("{}.length", part(array)?),

@@ -32,7 +32,7 @@ struct Web {
 
 impl Variables {
     /// The names are the same in every form of the method's CFG.
-    pub fn of(cfg: &Cfg) -> Variables {
+    pub(super) fn of(cfg: &Cfg) -> Variables {
         let table = cfg.method.code().into_iter();
         let table = table.flat_map(|code| code.local_variables());
         let mut all = Variables {
@@ -70,6 +70,10 @@ impl Variables {
 
     pub fn holding(&self, slot: u16, value: Value) -> Option<&Variable> {
         Some(&self.variables[*self.holders.get(&(slot, value))?])
+    }
+
+    pub fn has(&self, name: &str) -> bool {
+        self.variables.iter().any(|it| it.name == name)
     }
 
     pub fn names(&self) -> Names {

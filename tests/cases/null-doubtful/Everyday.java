@@ -44,7 +44,8 @@ public class Everyday {
         if (log != null) log.write(text);
     }
 
-    public void close() {
+    public void close() throws IOException {
+        if (log != null) log.close();
         log = null;
     }
 }

@@ -5,6 +5,7 @@ use super::summary::{FieldFact, Place, Returns};
 use super::view::{Call, View};
 use crate::contracts::{Clause, Condition, Effect, Nullness, Provenance};
 use crate::ir::{Kind, Value};
+use crate::link::Role;
 use smallvec::SmallVec;
 
 /// An assumption contradicts what is known.
@@ -121,8 +122,14 @@ pub fn apply_call<S: CallState>(
         None => state.new_result(),
     };
     if call.has_clauses() {
+        let of_contract = if call.callee.roles.has(Role::Relays) && !view.knowledge.settings.strict
+        {
+            Certainty::Likely
+        } else {
+            Certainty::Proven
+        };
         for clause in call.declared_clauses() {
-            result = apply_clause(state, clause, result, Certainty::Proven)?;
+            result = apply_clause(state, clause, result, of_contract)?;
         }
         for clause in call.summary.clauses() {
             result = apply_clause(state, clause, result, certainty)?;

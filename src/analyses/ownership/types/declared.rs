@@ -30,8 +30,12 @@ impl<'p> Typing<'_, 'p> {
         let host = receiver.cloned().unwrap_or_else(Reference::peer);
         let viewpoint = Viewpoint::new(Scope::of_method(contracts, callee), &host);
         let Signature {
-            parameters, result, ..
+            mut parameters,
+            result,
+            ..
         } = Signature::seen(contracts, callee, viewpoint);
+        // The compiler passes the enclosing instance, which may own the inner object or be its peer.
+        parameters[..contracts.declaration(callee).written.start].fill(Default::default());
         Call {
             parameters: parameters.into_iter().map(Into::into).collect(),
             returns_rep: matches!(result.owner(), Owner::Named(_)),

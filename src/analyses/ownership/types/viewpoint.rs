@@ -32,16 +32,10 @@ impl Signature {
         let declaration = contracts.declaration(method);
         let viewpoint =
             viewpoint.with_variables(&declaration.type_parameters, |_| Owner::Unwritten.into());
-        // The compiler passes the enclosing instance, which may own the inner object as well as be its peer.
-        let (added, written) = declaration.parameters.split_at(declaration.written.start);
-        let written = written
-            .iter()
-            .map(|it| viewpoint.member(it, Position::Parameter));
+        let parameters = declaration.parameters.iter();
         Self {
-            parameters: added
-                .iter()
-                .map(|_| Type::default())
-                .chain(written)
+            parameters: parameters
+                .map(|it| viewpoint.member(it, Position::Parameter))
                 .collect(),
             result: viewpoint.member(&declaration.result, Position::Result),
             is_pure: is_declared_pure(contracts, method),
