@@ -40,7 +40,7 @@ def table() -> dict[str, int]:
 
 def check(jarvet: Path, arguments: Sequence[str | Path]) -> Report:
     """Each finding gets `rows`, the names of its rows, and `score`."""
-    command = [jarvet, "check", "--format=json", "--confidence=low", "--select=null,init"]
+    command = [str(jarvet), "check", "--format=json", "--confidence=low", "--select=null,init"]
     environment = {**os.environ, "JARVET_FITTING": "1"}
     done = subprocess.run(
         [*command, *arguments], capture_output=True, text=True, check=False, env=environment
@@ -62,7 +62,9 @@ def check(jarvet: Path, arguments: Sequence[str | Path]) -> Report:
 def write_annotations(folder: Path) -> None:
     """Declares the annotations that the case suites use."""
     rows = (ROOT / "tests" / "cases" / "support" / "annotations.txt").read_text().splitlines()
-    for name, retention, targets, *members in (it.split(None, 3) for it in rows if it and it[0] != "#"):
+    for name, retention, targets, *members in (
+        it.split(None, 3) for it in rows if it and it[0] != "#"
+    ):
         package, simple = name.rsplit(".", 1)
         kinds = ", ".join(f"ElementType.{it}" for it in targets.split(","))
         (folder / package).mkdir(parents=True, exist_ok=True)
@@ -128,9 +130,14 @@ def gained_tests(old: Release, new: Release, gone: list[Finding]) -> Iterator[Fi
                 continue
             if entry not in counts:
                 counts[entry] = [null_tests.in_class(jar.read(entry)) for jar in (before, after)]
-            was, now = (it.get((finding["method"], finding["descriptor"]), 0) for it in counts[entry])
+            was, now = (
+                it.get((finding["method"], finding["descriptor"]), 0) for it in counts[entry]
+            )
             # A method that has changed in many places tells nothing about one use.
-            if 0 < now - was <= MOST_NEW_TESTS and lost[finding["class"], finding["method"]] <= now - was:
+            if (
+                0 < now - was <= MOST_NEW_TESTS
+                and lost[finding["class"], finding["method"]] <= now - was
+            ):
                 yield finding
 
 
