@@ -22,10 +22,6 @@ class Term:
     def probability(self, points: float) -> float:
         return 1 / (1 + math.exp(max(-30, min(30, (self.centre - points) / self.scale))))
 
-    def loss(self, points: float) -> float:
-        probability = self.probability(points)
-        return -math.log(max(1e-12, probability if self.is_above else 1 - probability))
-
 
 @dataclass(frozen=True)
 class Prior:
@@ -70,3 +66,13 @@ def fit(
         if largest < 0.3:
             break
     return points
+
+
+def area_under_curve(scored: Mapping[tuple[float, bool], int]) -> float:
+    """How often a positive has more points than a negative, from the count of each at each score."""
+    pairs = positives = negatives = 0.0
+    for score in sorted({score for score, _ in scored}):
+        positive, negative = scored.get((score, True), 0), scored.get((score, False), 0)
+        pairs += positive * (negatives + negative / 2)
+        positives, negatives = positives + positive, negatives + negative
+    return pairs / (positives * negatives)

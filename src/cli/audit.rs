@@ -10,6 +10,7 @@ use super::report_args::{ReportArgs, refuse_to_replace_code};
 use super::{Context, progress};
 use crate::audit::{self, Extent, Inventory, Share};
 use crate::finding::Reach;
+use crate::gate::Gate;
 use crate::gate::Status;
 use crate::input;
 use crate::report::{Report, count};
@@ -66,7 +67,7 @@ impl AuditArgs {
             Some(extent) => {
                 context
                     .console
-                    .note(&describe(&extent, &audit.report, self.reached_only));
+                    .note(&describe(&extent, &audit.report, &gate));
                 if let Some(file) = &self.list_reached {
                     write_list(extent.reached, file)?;
                 }
@@ -81,14 +82,15 @@ impl AuditArgs {
     }
 }
 
-fn describe(extent: &Extent, report: &Report, reached_only: bool) -> String {
+fn describe(extent: &Extent, report: &Report, gate: &Gate) -> String {
     let mut text = format!(
         "of the {} in its libraries, the application reaches {}",
         count(extent.methods, "method"),
         count(extent.reached.len(), "method")
     );
-    if reached_only {
+    if gate.reached_only {
         let findings = report.findings.iter();
+        let findings = findings.filter(|it| it.confidence >= gate.confidence);
         let hidden = findings.filter(|it| it.reached_from == Reach::Unreached);
         text += &format!(
             "; --reached-only hides {}",

@@ -3,6 +3,7 @@
 use super::{Analysis, Boundary, Direction, Flow, Lattice};
 use crate::ir::{BlockId, Cfg, Edge, LiftError, Op, Value};
 use crate::support::bits::BitSet;
+use smallvec::SmallVec;
 
 /// How often a loop head is joined before it is widened.
 const JOINS_BEFORE_WIDENING: u8 = 8;
@@ -22,17 +23,7 @@ pub fn solve<'a, 'p, A: Analysis>(
     analysis: &'a A,
     cfg: &'a Cfg<'p>,
 ) -> Result<Solution<'a, 'p, A>, LiftError> {
-    let mut solver = Solver {
-        solution: Solution {
-            analysis,
-            cfg,
-            states: vec![None; cfg.block_count()],
-        },
-        pending: BitSet::new(cfg.block_count()),
-        changes: vec![0; cfg.block_count()],
-        endless: BitSet::new(cfg.block_count()),
-        steps: 0,
-    };
+    let mut solver = Solver::new(analysis, cfg);
     match A::DIRECTION {
         Direction::Forward => solver.forward()?,
         Direction::Backward => solver.backward()?,
@@ -40,28 +31,54 @@ pub fn solve<'a, 'p, A: Analysis>(
     Ok(solver.solution)
 }
 
-/// `solve` and then `Solution::replay`, but in a single pass where there is no loop.
+/// `solve` and then `Solution::replay`, but in a single pass over the blocks outside loops.
 #[inline]
 pub fn run<A: Analysis>(
     analysis: &A,
     cfg: &Cfg,
     mut visit: impl FnMut(Value, &A::State),
 ) -> Result<(), LiftError> {
-    if A::DIRECTION == Direction::Backward || cfg.has_loops {
+    if A::DIRECTION == Direction::Backward {
         solve(analysis, cfg)?.replay(visit);
         return Ok(());
     }
-    let mut entry = Some(analysis.boundary(cfg, Boundary::Entry));
-    let mut states: Vec<Option<A::State>> = vec![None; cfg.block_count() - 1];
-    for block in cfg.blocks() {
-        let Some(state) = entry.take().or_else(|| states[block.index() - 1].take()) else {
-            continue;
-        };
-        flow_forward(analysis, cfg, block, state, &mut visit, |edge, state| {
-            join_into(&mut states[edge.to.index() - 1], state)
-        });
+    let entry = analysis.boundary(cfg, Boundary::Entry);
+    if cfg.block_count() == 1 && !cfg.has_loops {
+        flow_forward(analysis, cfg, BlockId::ENTRY, entry, visit, |_, _| ());
+        return Ok(());
+    }
+    let mut solver = Solver::new(analysis, cfg);
+    solver.send(BlockId::ENTRY, entry, false);
+    let mut blocks = cfg.blocks();
+    while let Some(block) = blocks.next() {
+        if let Some(length) = loop_length(cfg, block) {
+            let members = std::iter::once(block).chain(blocks.clone()).take(length);
+            solver.settle(members.clone())?;
+            members.for_each(|member| solver.solution.replay_block(member, &mut visit));
+            blocks.by_ref().take(length - 1).for_each(drop);
+        } else if let Some(state) = solver.solution.states[block.index()].take() {
+            let send = |edge: &Edge, state| solver.send(edge.to, state, false);
+            flow_forward(analysis, cfg, block, state, &mut visit, send);
+        }
     }
     Ok(())
+}
+
+/// How many blocks lie between a loop's head and the last edge back into any of them. Blocks are in
+/// reverse postorder, so no later block can change their states. `None` if the block heads no loop.
+fn loop_length(cfg: &Cfg, head: BlockId) -> Option<usize> {
+    let last_source = |block| {
+        let back = cfg.predecessors(block).filter(|edge| edge.goes_back());
+        back.map(|edge| edge.from).max()
+    };
+    let mut last = cfg.has_loops.then(|| last_source(head))??;
+    for block in cfg.blocks().skip(head.index() + 1) {
+        if block > last {
+            break;
+        }
+        last = last_source(block).map_or(last, |source| last.max(source));
+    }
+    Some(last.index() - head.index() + 1)
 }
 
 /// Takes a state through a block, and hands `send` the state at the far end of each open edge.
@@ -232,45 +249,54 @@ struct Solver<'a, 'p, A: Analysis> {
     solution: Solution<'a, 'p, A>,
     pending: BitSet,
     /// How often a back edge has changed each block's state.
-    changes: Vec<u8>,
+    changes: SmallVec<[u8; 32]>,
     /// Going backward: blocks that stand in for the exit that their loop lacks.
     endless: BitSet,
     steps: usize,
 }
 
-impl<A: Analysis> Solver<'_, '_, A> {
+impl<'a, 'p, A: Analysis> Solver<'a, 'p, A> {
+    fn new(analysis: &'a A, cfg: &'a Cfg<'p>) -> Self {
+        Self {
+            solution: Solution {
+                analysis,
+                cfg,
+                states: vec![None; cfg.block_count()],
+            },
+            pending: BitSet::new(cfg.block_count()),
+            changes: SmallVec::from_elem(0, cfg.block_count()),
+            endless: BitSet::new(cfg.block_count()),
+            steps: 0,
+        }
+    }
+
     fn forward(&mut self) -> Result<(), LiftError> {
         let Solution { analysis, cfg, .. } = self.solution;
-        self.merge(
-            BlockId::ENTRY,
-            analysis.boundary(cfg, Boundary::Entry),
-            false,
-        );
-        self.pending.insert(0);
-        while !self.pending.is_empty() {
-            for block in cfg.blocks() {
-                let Some(state) = self
-                    .take_pending(block)?
-                    .then(|| self.solution.at_start(block).cloned())
-                    .flatten()
-                else {
-                    continue;
-                };
-                flow_forward(
-                    analysis,
-                    cfg,
-                    block,
-                    state,
-                    |_, _| (),
-                    |edge, state| {
-                        if self.merge(edge.to, state, edge.goes_back()) {
-                            self.pending.insert(edge.to.index());
-                        }
-                    },
-                );
+        let entry = analysis.boundary(cfg, Boundary::Entry);
+        self.send(BlockId::ENTRY, entry, false);
+        self.settle(cfg.blocks())
+    }
+
+    /// Going forward: sweeps the blocks until none of their states changes.
+    fn settle(&mut self, blocks: impl Iterator<Item = BlockId> + Clone) -> Result<(), LiftError> {
+        let Solution { analysis, cfg, .. } = self.solution;
+        while blocks.clone().any(|it| self.pending.contains(it.index())) {
+            for block in blocks.clone() {
+                if self.take_pending(block)?
+                    && let Some(state) = self.solution.at_start(block).cloned()
+                {
+                    let send = |edge: &Edge, state| self.send(edge.to, state, edge.goes_back());
+                    flow_forward(analysis, cfg, block, state, |_, _| (), send);
+                }
             }
         }
         Ok(())
+    }
+
+    fn send(&mut self, block: BlockId, state: A::State, closes_loop: bool) {
+        if self.merge(block, state, closes_loop) {
+            self.pending.insert(block.index());
+        }
     }
 
     fn backward(&mut self) -> Result<(), LiftError> {

@@ -88,6 +88,10 @@ pub struct Verdict {
     pub baseline: Option<Result<String, String>>,
 }
 
+fn is_reached(finding: &Finding) -> bool {
+    finding.reached_from != crate::finding::Reach::Unreached
+}
+
 impl Gate {
     /// Tells the engine what to look for, and learns how it will look. The request is otherwise done.
     pub fn direct(&mut self, request: &mut Request) {
@@ -136,7 +140,13 @@ impl Gate {
             if !trusted {
                 return Err("the baseline was not written, because the run is incomplete".into());
             }
-            update.apply(&self.view(&inputs, update.path()), &report.findings)
+            let view = self.view(&inputs, update.path());
+            if self.reached_only && matches!(update, BaselineUpdate::Write(_)) {
+                // What is not reached today must still fail the gate on the day that it is.
+                let reached = report.findings.iter().filter(|it| is_reached(it));
+                return update.apply(&view, &Vec::from_iter(reached.cloned()));
+            }
+            update.apply(&view, &report.findings)
         });
         // The merged report counts for all the shards.
         if trusted && self.update.is_none() && report.shard.is_none() {
@@ -144,9 +154,7 @@ impl Gate {
         }
         self.apply_baseline(report);
         if self.reached_only {
-            report
-                .findings
-                .retain(|it| it.reached_from != crate::finding::Reach::Unreached);
+            report.findings.retain(is_reached);
         }
 
         let accepts_all = matches!(self.update, Some(BaselineUpdate::Write(_)));

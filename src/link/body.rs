@@ -17,6 +17,7 @@ pub struct Body<'p> {
     pub sites: Sites,
     postdominators: OnceLock<Vec<BitSet>>,
     telling: OnceLock<Vec<(Value, Value)>>,
+    earliest: OnceLock<Vec<usize>>,
 }
 
 /// The methods that were lifted lately. A body that is not asked for during two generations is dropped.
@@ -67,6 +68,7 @@ impl<'p> Body<'p> {
             cfg,
             postdominators: OnceLock::new(),
             telling: OnceLock::new(),
+            earliest: OnceLock::new(),
         })
     }
 
@@ -102,6 +104,29 @@ impl<'p> Body<'p> {
             }
         }
         leading
+    }
+
+    /// The index of the first instruction that can still run once the block is entered.
+    pub fn earliest_inst_from(&self, block: BlockId) -> usize {
+        let cfg = &self.cfg;
+        let solve = || {
+            let mut earliest = vec![usize::MAX; cfg.block_count()];
+            for target in cfg.blocks() {
+                let mut pending = vec![target];
+                while let Some(block) = pending.pop() {
+                    if earliest[block.index()] == usize::MAX {
+                        earliest[block.index()] = cfg.block_span(target).start;
+                        pending.extend(cfg.predecessors(block).map(|edge| edge.from));
+                    }
+                }
+            }
+            earliest
+        };
+        if cfg.has_loops {
+            self.earliest.get_or_init(solve)[block.index()]
+        } else {
+            cfg.block_span(block).start
+        }
     }
 
     /// Whether every path from `fork` to a `return` passes `block`, so that the fork no longer matters.

@@ -47,12 +47,18 @@ impl<'p> Links<'p> {
         let Some(callee) = call.callee.method else {
             return Throwing::Unknown;
         };
-        let overlap = |other: &str| match [(class, other), (other, class)]
-            .map(|(sub, sup)| program.is_subtype_by_name(sub, sup))
-        {
-            [Some(true), _] | [_, Some(true)] => Some(true),
-            [Some(false), Some(false)] => Some(false),
-            _ => None,
+        let wanted = program.find_class(class);
+        let overlap = |name: &str| {
+            if name == class {
+                return Some(true);
+            }
+            let (wanted, other) = (wanted?, program.find_class(name)?);
+            match [(wanted, other), (other, wanted)].map(|(sub, sup)| program.is_subtype(sub, sup))
+            {
+                [Some(true), _] | [_, Some(true)] => Some(true),
+                [Some(false), Some(false)] => Some(false),
+                _ => None,
+            }
         };
         let declared = callee
             .declared_exceptions()
@@ -63,13 +69,15 @@ impl<'p> Links<'p> {
                 Some(_) => Throwing::Never,
                 None => Throwing::Unknown,
             });
-        let undeclared =
-            ["java/lang/RuntimeException", "java/lang/Error"].map(|root| match overlap(root) {
-                Some(true) => Throwing::Unchecked,
-                Some(false) => Throwing::Never,
-                None => Throwing::Unknown,
-            });
-        declared.chain(undeclared).max().unwrap_or(Throwing::Never)
+        let undeclared = match wanted {
+            Some(it) if matches!(it.name(), "java/lang/Throwable" | "java/lang/Exception") => {
+                Throwing::Unchecked
+            }
+            Some(it) if self.graph.is_checked_exception(it) => Throwing::Never,
+            Some(it) if program.knows_all_superclasses(it) => Throwing::Unchecked,
+            _ => Throwing::Unknown,
+        };
+        declared.fold(undeclared, Throwing::max)
     }
 
     /// Shows `visit` each handler that can receive the exception, with the class that it has there,

@@ -70,11 +70,9 @@ impl<'p> Member<'p> {
         ];
         let modifiers = modifiers.iter().filter(|it| self.has(it.0));
         let modifiers: String = modifiers.map(|it| it.1).collect();
-        format!(
-            "{} {modifiers}{}",
-            self.visibility(),
-            self.spelling_with_type()
-        )
+        let spelling = self.spelling_with_type();
+        let declared = spelling.strip_prefix("new ").unwrap_or(&spelling);
+        format!("{} {modifiers}{declared}", self.visibility())
     }
 
     /// As [`spell_with_type`].

@@ -79,7 +79,7 @@ pub(super) fn headline(report: &Report) -> String {
 pub(super) fn remarks(report: &Report) -> Vec<String> {
     let stats = report.stats;
     let missing = format!(
-        "not found{}; give them with --classpath for a fuller check",
+        "not found{}; use --classpath for a fuller check",
         missing_examples(report)
     );
     let remarks = [

@@ -211,11 +211,7 @@ impl<'p, G: Goal<'p>> Search<'_, '_, 'p, G> {
         if path.knowledge.settings.strict {
             return Ok(());
         }
-        let suspects = path
-            .facts
-            .cells()
-            .filter(|it| path.facts.is_suspect(it.1))
-            .count();
+        let suspects = path.facts.suspect_cells().count();
         let outcome = (
             context,
             path.facts.is_suspect(result),
@@ -267,11 +263,7 @@ impl<'p, G: Goal<'p>> Search<'_, '_, 'p, G> {
                 _ => {}
             }
         }
-        for (key, _) in path
-            .facts
-            .cells()
-            .filter(|&(_, term)| path.facts.is_suspect(term))
-        {
+        for key in path.facts.suspect_cells() {
             if let Key::Field(_, field) = key {
                 (field, 3_u8).hash(&mut hasher);
             }

@@ -341,8 +341,7 @@ impl<'p> Path<'_, 'p> {
         );
         let callee = self.knowledge.sole_body(call);
         let is_read = |field| callee.is_some_and(|it| self.knowledge.graph.reads(it, field));
-        let may_touch = |(key, term): (Key, Term)| match key {
-            _ if !self.facts.is_suspect(term) => false,
+        let may_touch = |key: Key| match key {
             Key::Field(object, field) => {
                 summary.writes.names(field)
                     || ((object == Term::ZERO || arguments.contains(&object)) && is_read(field))
@@ -356,7 +355,7 @@ impl<'p> Path<'_, 'p> {
             || summary.fields().iter().any(|&(place, fact)| {
                 matches!(fact, FieldFact::Required { .. }) && self.is_suspect_at(arguments, place)
             })
-            || self.facts.cells().any(may_touch)
+            || self.facts.suspect_cells().any(may_touch)
             || self
                 .watched
                 .is_some_and(|field| summary.writes.names(field) || is_read(field))

@@ -297,14 +297,14 @@ impl<'p> Path<'_, 'p> {
                         || (info.contract.nullness == Nullness::Monotonic
                             && facts.truth(known) == Some(true))
                 };
-                let is_written = writes.contains(field);
+                let is_written = || writes.contains(field);
                 let is_reachable = || {
                     let is_called_back = effects.contains(Traits::RUNS_UNKNOWN_CODE)
                         && arguments.iter().skip(1).any(|&argument| argument == object);
                     runs_lambda || is_called_back || (arguments.contains(&object) && !is_in_sight)
                 };
                 match (is_null_like(facts, known), facts.symbol(known).is_reference) {
-                    (true, _) => is_reachable() || ((is_written || is_strict) && !is_settled()),
+                    (true, _) => is_reachable() || ((is_strict || is_written()) && !is_settled()),
                     // A constant would decide later branches with no trace of doubt.
                     (false, _)
                         if known.is_constant()
@@ -312,7 +312,7 @@ impl<'p> Path<'_, 'p> {
                     {
                         let is_handed = effects.contains(Traits::RUNS_UNKNOWN_CODE)
                             && arguments.contains(&object);
-                        (is_strict || is_written || is_handed || is_reachable()) && !is_settled()
+                        (is_strict || is_written() || is_handed || is_reachable()) && !is_settled()
                     }
                     (false, true) => is_strict && !is_settled(),
                     (false, false) => (is_strict || writes.names(field)) && !is_settled(),

@@ -185,6 +185,12 @@ impl<'a, 'p> Path<'a, 'p> {
         self.facts.truth(term)
     }
 
+    /// Whether the path has assigned a reference register, and not ruled out that it is null.
+    pub fn holds_possible_null(&self, register: Value) -> bool {
+        let symbol = self.facts.symbol(self.term(register));
+        symbol.is_reference && symbol.low == 0
+    }
+
     pub fn assume(&mut self, term: Term, truth: bool) -> Feasible {
         self.facts.assume(term, truth)
     }

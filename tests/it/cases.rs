@@ -65,8 +65,8 @@ fn labels_fail_on_the_jvm() {
 
         assert!(!output.contains("problem\t"), "{output}");
         for (file, line, rule) in marks(&suite.sources, "expect") {
-            // An override that gives too much has returned by the time that its caller fails.
-            let failed = if rule == "null-override" {
+            // These point at a declaration, which is on no stack when its user fails.
+            let failed = if rule == "null-override" || rule == "init-field" {
                 output.contains(&format!("frame\t{file}\t"))
             } else {
                 output.contains(&format!("frame\t{file}\t{line}\n"))

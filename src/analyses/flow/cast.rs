@@ -115,7 +115,13 @@ fn report(cx: &Context, cfg: &Cfg, cast: Value, target: Type, (actual, cause): E
     let subject = target.qualified_name();
     let [actual, target] = actual.contrast(target);
     let object = cfg.describe(cfg.operands(cast)[0], cfg[cast].offset);
-    let message = format!("{object} has type `{actual}`, so the cast to `{target}` can only fail");
+    let is_one_of_several = FlowType::of(cfg, cfg.operands(cast)[0]).members().len() > 1
+        && !matches!(cfg[cause].op, Op::Branch(..) | Op::Switch);
+    let message = if is_one_of_several {
+        format!("no value of {object} has type `{target}`, so the cast can only fail")
+    } else {
+        format!("{object} has type `{actual}`, so the cast to `{target}` can only fail")
+    };
     let step = match cfg[cause].op {
         Op::Branch(..) | Op::Switch => format!("this test shows that its type is `{actual}`"),
         _ => format!("it gets the type `{actual}` here"),

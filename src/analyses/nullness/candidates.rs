@@ -47,7 +47,8 @@ impl Candidate {
         };
         let mut signals = rank::of_subject(census, cfg.method, subject);
         signals.add(Signal::CalleeNull);
-        signals.has(Signal::FewTest) && !signals.has(Signal::TestedInMethod) && !signals.is_likely()
+        let is_trusted = signals.has(Signal::FewTest) || signals.has(Signal::HardlyAnyTest);
+        is_trusted && !signals.has(Signal::TestedInMethod) && !signals.is_likely()
     }
 }
 

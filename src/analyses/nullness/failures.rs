@@ -7,9 +7,10 @@ use super::infer::view::{Demand, View};
 use super::infer::{Source, Subject};
 use super::rank::{self, Signal, Signals};
 use super::report::{Confirmed, Reporter};
+use super::slice::Slice;
 use super::{conditions, handlers, messages};
 use crate::analyses::{Context, Defect};
-use crate::ir::{BlockId, Op, Value};
+use crate::ir::{BlockId, Edge, Op, Value};
 use crate::link::Body;
 use crate::summaries::constraints::Slot;
 use crate::support::bits::BitSet;
@@ -120,6 +121,7 @@ impl<'s, 'a, 'p> Failures<'s, 'a, 'p> {
             _ => None,
         };
         let open = |candidate| Open {
+            slice: Slice::of(self.body, &candidate),
             candidate,
             witnesses: 0,
             best: None,
@@ -128,9 +130,6 @@ impl<'s, 'a, 'p> Failures<'s, 'a, 'p> {
             reporter: self.reporter,
             suspicion,
             needs_state: matches!(aim, Aim::OfState),
-            wanted_blocks: self
-                .body
-                .blocks_leading_to(candidates.iter().map(|it| it.inst)),
             body: self.body,
             wanted_results,
             open: candidates.into_iter().map(open).collect(),
@@ -156,6 +155,7 @@ impl<'s, 'a, 'p> Failures<'s, 'a, 'p> {
 
 struct Open {
     candidate: Candidate,
+    slice: Slice,
     witnesses: u8,
     /// The highest points so far, with their finding if it is one that the run reports.
     best: Option<(i32, Option<Confirmed>)>,
@@ -167,7 +167,6 @@ struct Search<'r, 's, 'a, 'p> {
     suspicion: Option<&'r Suspicion>,
     needs_state: bool,
     open: Vec<Open>,
-    wanted_blocks: BitSet,
     wanted_results: BitSet,
     confirmed: &'r mut Vec<Confirmed>,
 }
@@ -234,7 +233,16 @@ impl<'p> Goal<'p> for Search<'_, '_, '_, 'p> {
     }
 
     fn wants(&self, block: BlockId) -> bool {
-        self.wanted_blocks.contains(block.index())
+        (self.open.iter()).any(|it| it.slice.blocks.contains(block.index()))
+    }
+
+    fn at_edge(&mut self, path: &mut Path<'_, 'p>, (): &mut (), edge: &Edge) -> Verdict {
+        let is_alive = |it: &Open| it.slice.is_alive(self.body, path, edge.to);
+        if self.open.iter().any(is_alive) {
+            Verdict::Continue
+        } else {
+            Verdict::Abandon
+        }
     }
 
     fn wants_result(&self, call: Value) -> bool {
@@ -372,8 +380,6 @@ impl<'p> Search<'_, '_, '_, 'p> {
         let best = self.open.remove(position).best;
         self.confirmed
             .extend(best.and_then(|(_, confirmed)| confirmed));
-        self.wanted_blocks =
-            (self.body).blocks_leading_to(self.open.iter().map(|it| it.candidate.inst));
         if self.open.is_empty() {
             Verdict::Finish
         } else {

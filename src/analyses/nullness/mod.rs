@@ -12,6 +12,7 @@ mod messages;
 mod null_tests;
 mod rank;
 mod report;
+mod slice;
 
 use super::Context;
 use crate::dataflow;

@@ -65,7 +65,7 @@ impl NullTests {
                 continue;
             };
             self.dereferences.retain(|other| !is_earlier_use(other));
-            let signals = rank::of_late_test(census, flow.view, tested, constraint.inst, test);
+            let signals = rank::of_late_test(census, flow.view, tested);
             let value = cfg.describe(constraint.value, cfg[constraint.inst].offset);
             let message = format!(
                 "{value} is tested for null only after {}",

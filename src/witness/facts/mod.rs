@@ -113,6 +113,22 @@ pub(super) enum Key {
     Rounds(u32, BlockId),
 }
 
+impl Key {
+    /// Whether a store or a call can change its value.
+    fn is_mutable(self) -> bool {
+        match self {
+            Self::Named(object, _) => object != Term::ZERO,
+            Self::Field(..)
+            | Self::Element(..)
+            | Self::Call(..)
+            | Self::Held(_)
+            | Self::Size(_)
+            | Self::Contains(..) => true,
+            _ => false,
+        }
+    }
+}
+
 enum Change {
     Symbol(u32, Symbol),
     Cell(u32, Option<Term>),
@@ -128,8 +144,10 @@ pub(super) struct Checkpoint([u32; 5]);
 pub(super) struct Facts {
     symbols: Vec<Symbol>,
     cells: Vec<(Key, Option<Term>)>,
-    /// A hash of each cell's key, which is far quicker to search.
-    digests: Vec<u32>,
+    /// A byte of each cell's hash, which is far quicker to search.
+    digests: Vec<u8>,
+    /// The numbers of the cells that say what is in memory, and so can be forgotten.
+    mutable: Vec<u32>,
     exclusions: Vec<(u32, i64)>,
     implications: Vec<Implication>,
     changes: Vec<Change>,
@@ -146,6 +164,7 @@ impl Facts {
             symbols: Vec::with_capacity(128),
             cells: Vec::with_capacity(32),
             digests: Vec::with_capacity(32),
+            mutable: Vec::with_capacity(32),
             exclusions: Vec::new(),
             implications: Vec::new(),
             changes: Vec::with_capacity(64),
@@ -180,6 +199,7 @@ impl Facts {
         self.symbols.truncate(symbols);
         self.cells.truncate(cells);
         self.digests.truncate(cells);
+        while self.mutable.pop_if(|it| *it as usize >= cells).is_some() {}
         self.exclusions.truncate(exclusions);
         self.implications.truncate(implications);
         self.narrowed.clear();
@@ -272,11 +292,10 @@ impl Facts {
     }
 
     #[inline]
-    fn find(&self, key: Key) -> Result<usize, u32> {
-        let wanted = digest(key);
-        let is_key =
-            |&number: &usize| self.digests[number] == wanted && self.cells[number].0 == key;
-        (0..self.digests.len()).rfind(is_key).ok_or(wanted)
+    fn find(&self, key: Key) -> Result<usize, u8> {
+        let wanted = digest(key) as u8;
+        let mut alike = memchr::memrchr_iter(wanted, &self.digests);
+        alike.find(|&it| self.cells[it].0 == key).ok_or(wanted)
     }
 
     pub fn get(&self, key: Key) -> Option<Term> {
@@ -284,13 +303,20 @@ impl Facts {
     }
 
     pub fn set(&mut self, key: Key, value: Term) {
+        self.replace(key, Some(value));
+    }
+
+    fn replace(&mut self, key: Key, value: Option<Term>) {
         match self.find(key) {
-            Ok(number) => self.changes.push(Change::Cell(
-                number as u32,
-                self.cells[number].1.replace(value),
-            )),
+            Ok(number) => {
+                let old = std::mem::replace(&mut self.cells[number].1, value);
+                self.changes.push(Change::Cell(number as u32, old));
+            }
             Err(digest) => {
-                self.cells.push((key, Some(value)));
+                if key.is_mutable() {
+                    self.mutable.push(self.cells.len() as u32);
+                }
+                self.cells.push((key, value));
                 self.digests.push(digest);
             }
         }
@@ -303,8 +329,7 @@ impl Facts {
 
     /// Forgets one expression, which counts as met from now on.
     pub fn unset(&mut self, key: Key) {
-        self.set(key, Term::ZERO);
-        self.forget(|_, other, _| other == key);
+        self.replace(key, None);
     }
 
     /// The remembered value of an expression, or else a new one.
@@ -322,13 +347,23 @@ impl Facts {
             .filter_map(|&(key, value)| Some((key, value?)))
     }
 
+    /// The places in memory that hold a value with evidence of null.
+    pub fn suspect_cells(&self) -> impl Iterator<Item = Key> {
+        self.mutable.iter().filter_map(|&number| {
+            let (key, value) = &self.cells[number as usize];
+            value.is_some_and(|it| self.is_suspect(it)).then_some(*key)
+        })
+    }
+
+    /// Forgets the contents of those places in memory for which `is_lost` holds.
     pub fn forget(&mut self, is_lost: impl Fn(&Self, Key, Term) -> bool) {
-        for number in 0..self.cells.len() {
-            if let (key, Some(value)) = self.cells[number]
+        for position in 0..self.mutable.len() {
+            let number = self.mutable[position];
+            if let (key, Some(value)) = self.cells[number as usize]
                 && is_lost(self, key, value)
             {
-                self.changes
-                    .push(Change::Cell(number as u32, self.cells[number].1.take()));
+                let old = self.cells[number as usize].1.take();
+                self.changes.push(Change::Cell(number, old));
             }
         }
     }

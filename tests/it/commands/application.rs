@@ -197,6 +197,17 @@ fn what_is_not_reached_can_be_hidden_and_what_is_can_be_listed() {
 }
 
 #[test]
+fn a_baseline_of_what_is_reached_accepts_nothing_else() {
+    let workspace = workspace();
+    let command = "audit libs --app app.jar --select null-dereference";
+    let written = workspace.run(&format!("{command} --reached-only --write-baseline b.json"));
+    assert!(written.stderr.contains("hides 6 findings"));
+    let report = workspace.json(&format!("{command} --baseline b.json"));
+    assert!(methods(&report, true).is_empty());
+    assert_eq!(methods(&report, false).len(), 6);
+}
+
+#[test]
 fn a_fat_jar_is_its_own_application() {
     let report = workspace().json("audit fat.jar --select null-dereference");
     assert_eq!(

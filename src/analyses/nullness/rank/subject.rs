@@ -1,10 +1,9 @@
 //! The rows that need no path: how the program treats the value, and where it is read.
 
 use super::signals::{Signal, Signals};
-use crate::analyses::nullness::census::{Census, Spot};
+use crate::analyses::nullness::census::Census;
 use crate::analyses::nullness::infer::view::View;
 use crate::analyses::nullness::infer::{Returns, Subject};
-use crate::classfile::{access, descriptor};
 use crate::ir::{Kind, Op, Value};
 use crate::link::{CollectionCall, Usage, Use};
 use crate::program::{Field, Method};
@@ -76,17 +75,6 @@ pub fn of_subject(census: &Census, method: Method, subject: Subject) -> Signals 
         Signal::TestedInClass,
         others.clone().any(|test| test.0.class == method.class.id),
     );
-    let object = graph.program.find_class("java/lang/Object");
-    let is_routine = |test: &Spot| {
-        object.is_some_and(|it| {
-            it.declared_method(graph.program.method(test.0).selector())
-                .is_some()
-        })
-    };
-    signals.add_if(
-        Signal::OnlyRoutineTests,
-        signals.has(Signal::SomeTest) && others.clone().all(is_routine),
-    );
     signals.add_if(Signal::TestedInMethod, tally.is_tested_by(method.id()));
     if let Subject::Field(field) = subject {
         add_field_rows(census, method, graph.program.field(field), &mut signals);
@@ -99,8 +87,11 @@ pub fn of_counts(tested: u32, untested: u32, signals: &mut Signals) {
     let untested = untested.max(1);
     signals.add_if(Signal::SomeTest, tested > 0);
     signals.add_if(Signal::HalfTest, tested >= untested);
-    signals.add_if(Signal::FewTest, untested >= 3 * tested.max(1));
-    signals.add_if(Signal::HardlyAnyTest, untested >= 10 * tested.max(1));
+    match untested / tested.max(1) {
+        0..3 => {}
+        3..10 => signals.add(Signal::FewTest),
+        10.. => signals.add(Signal::HardlyAnyTest),
+    }
 }
 
 fn add_field_rows(census: &Census, method: Method, field: Field, signals: &mut Signals) {
@@ -119,12 +110,6 @@ fn add_field_rows(census: &Census, method: Method, field: Field, signals: &mut S
     signals.add_if(Signal::Cleared, is_cleared);
     signals.add_if(Signal::LeftUnset, census.is_left_unset(field));
     signals.add_if(Signal::GivenNull, !is_cleared && tally.given_null.is_some());
-    let class =
-        descriptor::class_of(field.descriptor()).and_then(|it| graph.program.find_class(it));
-    signals.add_if(
-        Signal::PlainValue,
-        class.is_some_and(|it| it.is_platform() && it.has(access::FINAL)),
-    );
     let mut parents = graph.program.overridden(method);
     signals.add_if(
         Signal::AnyStateMethod,
@@ -138,55 +123,27 @@ fn add_field_rows(census: &Census, method: Method, field: Field, signals: &mut S
 
 /// The most points that `of_site` can add.
 pub fn most_for_site() -> i32 {
-    let rows = [
-        Signal::CallersKey,
-        Signal::FixedKey,
-        Signal::KnownKey,
-        Signal::OftenTested,
-    ];
+    let rows = [Signal::CallersKey, Signal::OftenTested];
     rows.iter().map(|it| it.points().max(0)).sum()
 }
 
 /// What the instruction that reads the subject shows.
 pub fn of_site(view: &View, subject: Subject, read: Value, signals: &mut Signals) {
-    let cfg = view.cfg;
-    let operands = cfg.operands(read);
-    match subject {
-        Subject::Field(field) => {
-            let mut earlier = cfg
-                .insts()
-                .take(read.index())
-                .filter_map(|(inst, _)| view.call(inst));
-            signals.add_if(
-                Signal::MayBeAssigned,
-                earlier.any(|call| call.summary.writes.names(field)),
-            );
-        }
-        Subject::Parameter(..) => {}
-        Subject::Entry(_) | Subject::Result(_) | Subject::MissingResult { .. } => {
-            let has_receiver =
-                matches!(cfg[read].op, Op::Invoke(dispatch, _) if dispatch.has_receiver());
-            let keys = operands
-                .iter()
-                .skip(has_receiver.into())
-                .map(|&it| &cfg[cfg.uncast(it)]);
-            let mut keys = keys.filter(|it| it.kind == Kind::Reference);
-            let is_chosen = keys.clone().any(|it| matches!(it.op, Op::Parameter(_)));
-            let percent = view.call(read).and_then(|it| it.callee.tested_percent);
-            let is_of_library = !matches!(subject, Subject::Entry(_));
-            signals.add_if(
-                Signal::OftenTested,
-                is_of_library && percent.is_some_and(|it| it >= OFTEN),
-            );
-            signals.add_if(Signal::KnownKey, view.links.is_sure_to_succeed(cfg, read));
-            signals.add_if(
-                Signal::CallersKey,
-                is_chosen && !signals.has(Signal::InnerMethod),
-            );
-            signals.add_if(
-                Signal::FixedKey,
-                keys.any(|it| matches!(it.op, Op::Constant(_) | Op::GetStatic(_))),
-            );
-        }
+    if matches!(subject, Subject::Field(_) | Subject::Parameter(..)) {
+        return;
     }
+    let cfg = view.cfg;
+    let has_receiver = matches!(cfg[read].op, Op::Invoke(dispatch, _) if dispatch.has_receiver());
+    let is_chosen = (cfg.operands(read).iter().skip(has_receiver.into()))
+        .map(|&it| &cfg[cfg.uncast(it)])
+        .any(|key| key.kind == Kind::Reference && matches!(key.op, Op::Parameter(_)));
+    signals.add_if(
+        Signal::CallersKey,
+        is_chosen && !signals.has(Signal::InnerMethod),
+    );
+    let percent = view.call(read).and_then(|it| it.callee.tested_percent);
+    signals.add_if(
+        Signal::OftenTested,
+        !matches!(subject, Subject::Entry(_)) && percent.is_some_and(|it| it >= OFTEN),
+    );
 }

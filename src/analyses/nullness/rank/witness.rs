@@ -13,10 +13,6 @@ use crate::link::Usage;
 use crate::program::Field;
 use crate::witness::{Decision, DecisionKind, Evidence, Origin, Path, Violation};
 
-/// How many instructions may lie between a use and a late test of the value. Over a longer stretch the
-/// test is more often a habit than a sign of null.
-const LATE_TEST_REACH: usize = 30;
-
 /// The rows for a null that the path itself shows.
 pub fn of_source(
     census: &Census,
@@ -119,14 +115,6 @@ pub fn of_witness(
 
     signals.add_if(Signal::NullNeedsState, !arising.is_empty());
     signals.add_if(Signal::NullNeedsMoreState, arising.len() > 1);
-    signals.add_if(
-        Signal::NullNeedsLoopEnd,
-        arising.iter().any(|it| it.kind == DecisionKind::LoopExit),
-    );
-    signals.add_if(
-        Signal::NullNeedsConstants,
-        arising.iter().any(|it| it.origin == Origin::FIXED),
-    );
     signals.add_if(
         Signal::NeedsUnlikelyException,
         all().any(|it| it.kind == DecisionKind::UndeclaredException),
@@ -251,13 +239,7 @@ fn add_earlier_calls(
 }
 
 /// The rows for a value that is dereferenced, and later tested.
-pub fn of_late_test(
-    census: &Census,
-    view: &View,
-    tested: Value,
-    dereference: Value,
-    test: Value,
-) -> Signals {
+pub fn of_late_test(census: &Census, view: &View, tested: Value) -> Signals {
     let cfg = view.cfg;
     let mut signals = Signals::default();
     signals.add(Signal::TestedTooLate);
@@ -266,17 +248,6 @@ pub fn of_late_test(
         signals.add_if(
             Signal::NoCallerPassesNull,
             !can_be_given_null(census, view, tested),
-        );
-    } else {
-        // Another thread may have changed it since.
-        let is_read_anew = view
-            .links
-            .field_at(cfg, tested)
-            .is_some_and(|it| it.is_volatile)
-            && cfg.operands(dereference).first() != Some(&tested);
-        signals.add_if(
-            Signal::DistantTest,
-            is_read_anew || test.index() - dereference.index() > LATE_TEST_REACH,
         );
     }
     signals

@@ -276,8 +276,8 @@ impl<'a, 'p> Paths<'a, 'p> {
     /// Applies `overwrite` to each path, and at least as much to the paths built on it.
     #[inline]
     fn kill(&self, state: &mut State, strict: bool, overwrite: impl Fn(&Path) -> Overwrite) {
-        let mut done: SmallVec<[Overwrite; MOST_PATHS]> = SmallVec::new();
-        for (path, known) in self.list.iter().zip(&mut state.paths) {
+        let mut done = [Overwrite::None; MOST_PATHS];
+        for (number, (path, known)) in self.list.iter().zip(&mut state.paths[..]).enumerate() {
             let of_base = |base: Base| {
                 if let Base::Path(base) = base {
                     done[usize::from(base)]
@@ -291,7 +291,7 @@ impl<'a, 'p> Paths<'a, 'p> {
                 Overwrite::None
             };
             let overwrite = overwrite(path).max(of_base(path.base)).max(of_argument);
-            done.push(overwrite);
+            done[number] = overwrite;
             let kept = match overwrite {
                 Overwrite::None => continue,
                 _ if strict => path.initial,
@@ -334,72 +334,51 @@ impl<'a, 'p> Paths<'a, 'p> {
     /// What a call may have written by the time that it returns or throws.
     #[inline]
     pub fn kill_written(&self, view: &View, inst: Value, call: Option<&Call>, state: &mut State) {
+        if !self.has_mutable {
+            return;
+        }
         let effects = call.map_or(Traits::EFFECTS, Call::effects);
-        let is_constructor = || {
-            call.is_some_and(|call| {
-                call.callee
-                    .method
-                    .is_some_and(|method| method.is_constructor())
-            })
-        };
-        if !self.has_mutable || !(effects.contains(Traits::IMPURE) || is_constructor()) {
+        let callee = call.and_then(|call| call.callee.method);
+        let is_constructor = callee.is_some_and(|method| method.is_constructor());
+        if !effects.contains(Traits::IMPURE) && !is_constructor {
             return;
         }
         let strict = view.knowledge.settings.strict;
         let writes = call.map_or(&FieldSet::Empty, |call| &call.summary.writes);
-        let is_written = |info: &FieldInfo| info.field.is_some_and(|it| writes.contains(it.id()));
-        let handed: SmallVec<[Base; 6]> = view
-            .cfg
-            .operands(inst)
-            .iter()
-            .map(|&operand| self.base_of(view, operand))
-            .collect();
-        let is_handed = |base: Base| handed.contains(&base);
-        self.kill(state, strict, |path| match path.step {
-            Step::Field(info) if info.is_stable && !info.is_initialized_by(view.cfg.method) => {
-                Overwrite::None
+        let runs_unknown_code = effects.contains(Traits::RUNS_UNKNOWN_CODE);
+        let mut handed: SmallVec<[Base; 6]> = SmallVec::new();
+        if runs_unknown_code || is_constructor || !writes.is_empty() {
+            let operands = view.cfg.operands(inst).iter();
+            handed.extend(operands.map(|&operand| self.base_of(view, operand)));
+        }
+        let (handed, writes_all) = (&handed[..], matches!(writes, FieldSet::All));
+        let is_in_sight = || call.is_some_and(|call| view.knowledge.sole_body(call).is_some());
+        self.kill(state, strict, |path| {
+            let Step::Field(info) = path.step else {
+                return if handed.contains(&path.base) {
+                    Overwrite::Possible
+                } else {
+                    Overwrite::Unlikely
+                };
+            };
+            if info.is_stable && !info.is_initialized_by(view.cfg.method) {
+                return Overwrite::None;
             }
-            Step::Field(info)
-                if is_written(info)
-                    && *writes != FieldSet::All
-                    && info.contract.nullness != Nullness::Monotonic =>
-            {
+            let is_named = !writes_all && info.field.is_some_and(|it| writes.names(it.id()));
+            let is_written = writes_all || is_named;
+            let is_handed = handed.contains(&path.base);
+            if is_named && info.contract.nullness != Nullness::Monotonic {
                 Overwrite::Likely
-            }
-            Step::Field(info) if is_written(info) && path.base == Base::Nothing => {
+            } else if is_written && (is_handed || path.base == Base::Nothing) {
                 Overwrite::Possible
-            }
-            _ if is_handed(path.base)
-                && (effects.contains(Traits::RUNS_UNKNOWN_CODE)
-                    || is_constructor()
-                    || !writes.is_empty()) =>
-            {
-                match path.step {
-                    Step::Field(info)
-                        if !is_written(info)
-                            && !effects.contains(Traits::RUNS_UNKNOWN_CODE)
-                            && !is_constructor() =>
-                    {
-                        Overwrite::None
-                    }
-                    // What the callee's known code does is all in `writes`.
-                    Step::Field(info)
-                        if !is_written(info)
-                            && call
-                                .is_some_and(|call| view.knowledge.sole_body(call).is_some())
-                            && !is_constructor() =>
-                    {
-                        Overwrite::Unlikely
-                    }
-                    _ => Overwrite::Possible,
-                }
-            }
-            Step::Field(info)
-                if !strict && !is_written(info) && !effects.contains(Traits::RUNS_UNKNOWN_CODE) =>
-            {
+            } else if is_handed && (is_constructor || (runs_unknown_code && !is_in_sight())) {
+                // What the callee's known code does is all in `writes`.
+                Overwrite::Possible
+            } else if is_written || runs_unknown_code || (strict && !is_handed) {
+                Overwrite::Unlikely
+            } else {
                 Overwrite::None
             }
-            _ => Overwrite::Unlikely,
         });
     }
 }
