@@ -21,12 +21,13 @@ import org.objectweb.asm.MethodVisitor;
 import org.objectweb.asm.Opcodes;
 
 /**
- * Checks jarvet's non-null facts while a program runs: a method's at each of its returns, and a
- * field's at each store and each read. The system properties {@code soundness.facts} and {@code
- * soundness.results} name its files.
+ * Checks jarvet's facts while a program runs: a result at each of its method's returns, a field at
+ * each store and each read, and the rest by {@link Behaviour}. The system properties {@code
+ * soundness.facts} and {@code soundness.results} name its files.
  */
 public final class Agent implements ClassFileTransformer {
-    private static final List<String> TOOLING = List.of("soundness/Agent", "soundness/Facts", "org/objectweb/asm/");
+    private static final List<String> TOOLING =
+            List.of("soundness/Agent", "soundness/Behaviour", "soundness/Effects", "soundness/Facts", "org/objectweb/asm/");
 
     /** A class's fields as {@code name:descriptor}, and its supertypes in the order of resolution. */
     private record Outline(Set<String> fields, List<String> supertypes) {}
@@ -54,7 +55,8 @@ public final class Agent implements ClassFileTransformer {
             reader.accept(new ClassVisitor(Opcodes.ASM9, writer) {
                 @Override
                 public MethodVisitor visitMethod(int flags, String method, String type, String generic, String[] thrown) {
-                    return new Checks(super.visitMethod(flags, method, type, generic, thrown), name, method, type);
+                    MethodVisitor next = super.visitMethod(flags, method, type, generic, thrown);
+                    return new Behaviour(new Checks(next, name, method, type), name, flags, method, type);
                 }
             }, 0);
             return writer.toByteArray();
@@ -121,7 +123,7 @@ public final class Agent implements ClassFileTransformer {
             super(Opcodes.ASM9, next);
             this.className = className;
             this.methodName = methodName;
-            this.resultFact = Facts.numberOf(className + "." + methodName + descriptor);
+            this.resultFact = Facts.numberOf("result " + className + "." + methodName + descriptor);
         }
 
         @Override
@@ -136,7 +138,7 @@ public final class Agent implements ClassFileTransformer {
         public void visitFieldInsn(int opcode, String owner, String name, String descriptor) {
             String field = name + ":" + descriptor;
             String declarer = descriptor.length() > 1 ? declarer(owner, field) : null;
-            Integer fact = declarer == null ? null : Facts.numberOf(declarer + "." + field);
+            Integer fact = declarer == null ? null : Facts.numberOf("field " + declarer + "." + field);
             boolean isStore = opcode == Opcodes.PUTFIELD || opcode == Opcodes.PUTSTATIC;
             if (isStore) {
                 checkTop(fact);

@@ -1,6 +1,6 @@
 package soundness;
 
-/** Breaks two planted facts, to show that the agent would notice. */
+/** Breaks a planted fact of each kind, to show that the agent would notice. */
 final class Canary {
     private static String field;
 
@@ -10,7 +10,12 @@ final class Canary {
         return field;
     }
 
+    private static void store(String text) {
+        field = text;
+    }
+
     public static void main(String[] arguments) {
+        store(null);
         System.out.println(result());
     }
 }

@@ -25,7 +25,7 @@ public final class Facts {
 
     private Facts() {}
 
-    /** Reads one fact a line: {@code a/B.method(I)La/C;} or {@code a/B.field:La/C;}. */
+    /** Reads one fact a line: {@code result a/B.method(I)La/C;}, {@code field a/B.field:La/C;} and so on. */
     static void load(Path file) throws IOException {
         names = Files.readAllLines(file);
         exercised = new boolean[names.size()];
@@ -56,9 +56,27 @@ public final class Facts {
         }
     }
 
+    /**
+     * Instrumented code calls this where a fact applies.
+     *
+     * @param fact the fact's number
+     */
+    public static void exercise(int fact) {
+        exercised[fact] = true;
+    }
+
+    /**
+     * Instrumented code calls this where a fact says that control never comes.
+     *
+     * @param fact the fact's number
+     */
+    public static void violate(int fact) {
+        check(null, fact);
+    }
+
     private static String callers() {
         return StackWalker.getInstance().walk(frames -> frames
-                .filter(frame -> !frame.getClassName().startsWith("soundness.Facts"))
+                .filter(frame -> !frame.getClassName().matches("soundness.(Facts|Effects)"))
                 .filter(frame -> !frame.getClassName().startsWith("java.util.concurrent."))
                 .limit(FRAMES_SHOWN)
                 .map(Object::toString)

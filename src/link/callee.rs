@@ -2,7 +2,6 @@
 
 use super::collections::CollectionCall;
 use super::roles::{Role, Roles};
-use super::tested;
 use crate::classfile::access;
 use crate::contracts::{Contracts, MethodContract, Nullness, Provenance};
 use crate::program::{Class, Method};
@@ -18,9 +17,6 @@ pub struct Callee<'p> {
     pub collection: Option<CollectionCall>,
     /// Its name says that it reads state, so two calls in a row are meant to agree.
     pub looks_like_getter: bool,
-    /// For a result that is documented to be null at times: of the methods in real code that test or
-    /// dereference it, the percentage that test it. `None` if too few do either.
-    pub tested_percent: Option<u8>,
     /// The known implementations of a virtual call.
     pub targets: Box<[Method<'p>]>,
     /// Whether a virtual call can run no others.
@@ -38,7 +34,6 @@ impl<'p> Callee<'p> {
             collection: CollectionCall::of(&roles),
             looks_like_getter: is_named_like_getter(name) && !roles.has(Role::Advances),
             roles,
-            tested_percent: None,
             targets: Box::default(),
             is_closed: false,
             is_sealed: false,
@@ -66,9 +61,6 @@ impl<'p> Callee<'p> {
         let contract = contracts.absent_method(class, index, is_static);
         let mut callee = Self::named(contract, wanted.name, Roles::of_absent(contracts, wanted));
         callee.owner = contracts.program().resolve_owner(class, index);
-        if callee.is_documented_nullable() {
-            callee.tested_percent = tested::percent([wanted.class], wanted.name, wanted.descriptor);
-        }
         callee
     }
 
@@ -81,10 +73,6 @@ impl<'p> Callee<'p> {
         let program = contracts.program();
         let mut callee = Self::named(contracts.method(method.id()), method.name(), roles);
         (callee.owner, callee.method) = (Some(owner), Some(method));
-        if callee.is_documented_nullable() {
-            let classes = program.supertypes(owner).map(|class| class.name());
-            callee.tested_percent = tested::percent(classes, method.name(), method.descriptor());
-        }
         callee.is_closed = !method.is_overridable() || owner.has(access::FINAL);
         // The few implementations in sight say nothing about a JDK type, or about `Object`'s methods.
         let is_of_object = method.class.super_class == 0;

@@ -23,7 +23,6 @@ mod reflection;
 mod roles;
 mod scan;
 mod store;
-mod tested;
 mod throws;
 
 pub use body::Body;

@@ -124,6 +124,13 @@ impl Path<'_, '_> {
             self.carry(*stored);
             self.record(inst, Happening::Stored(*stored));
         }
+        // A lambda is not stored, but computes what is.
+        if let (CollectionCall::Put, &[_, key, stored]) = (kind, arguments)
+            && self.truth(stored) == Some(true)
+            && !matches!(self.facts.symbol(stored).shape, Shape::Lambda(..))
+        {
+            self.facts.set(Key::Element(collection, key), stored);
+        }
         match (kind, arguments.get(1)) {
             (CollectionCall::CreateEmpty, _) => self.facts.set(Key::Size(collection), Term::ZERO),
             (CollectionCall::Clear, _) => {
@@ -141,6 +148,7 @@ impl Path<'_, '_> {
                 }
             }
             (CollectionCall::Remove, Some(&key)) => {
+                self.facts.unset(Key::Element(collection, key));
                 self.facts.set(Key::Contains(collection, key), Term::ZERO)
             }
             (CollectionCall::Next, _) if receiver != collection => {

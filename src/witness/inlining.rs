@@ -19,7 +19,7 @@ const DEEPEST_CALL: u8 = 6;
 const LARGEST_CALLEE: usize = 1_500;
 const LARGEST_ACCESSOR: usize = 24;
 const LARGEST_PREDICATE: usize = 48;
-/// The most that is entered to see how a new object is filled.
+/// The most that is entered to see how an object is set up.
 const LARGEST_BUILDER: usize = 200;
 
 impl<'p, G: Goal<'p>> Search<'_, '_, 'p, G> {
@@ -141,10 +141,12 @@ impl<'p, G: Goal<'p>> Search<'_, '_, 'p, G> {
             })
         };
         let is_recursive = || !summary.null_sources.is_empty() && self.path.depth() > 0;
-        let fills_new_object = || {
-            self.goal.follows_new_objects()
+        let sets_up_object = || {
+            let fills_new_object = self.goal.follows_new_objects()
                 && (summary.has(Traits::RETURNS_NEW)
-                    || arguments.iter().any(|&it| self.path.is_untouched(it)))
+                    || arguments.iter().any(|&it| self.path.is_untouched(it)));
+            let outermost = self.path.root_inst(inst);
+            (fills_new_object || self.goal.wants_effects(outermost))
                 && callee
                     .code()
                     .is_some_and(|code| code.bytes.len() <= LARGEST_BUILDER)
@@ -167,7 +169,7 @@ impl<'p, G: Goal<'p>> Search<'_, '_, 'p, G> {
                     .code()
                     .is_some_and(|code| code.bytes.len() <= LARGEST_PREDICATE)
         };
-        fills_new_object()
+        sets_up_object()
             || (is_result_wanted
                 && (is_nullable
                     || summary.has(Traits::ASKS_ARGUMENT)
@@ -407,6 +409,12 @@ impl<'p> Path<'_, 'p> {
         }
         self.apply_postconditions(inst, &call, result)?;
         Ok(result)
+    }
+
+    /// The instruction of the searched method that the path is inside, or else `inst`.
+    fn root_inst(&self, inst: Value) -> Value {
+        let callers = self.stack(self.frame).filter_map(|frame| frame.caller);
+        callers.last().map_or(inst, |(_, call)| call)
     }
 
     /// The instruction of the searched method to blame if `term` fails at `inst`: that one, or the

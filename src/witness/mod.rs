@@ -86,6 +86,11 @@ pub trait Goal<'p> {
         false
     }
 
+    /// Whether the goal cares what this call does to its arguments, and when it throws.
+    fn wants_effects(&self, _call: Value) -> bool {
+        false
+    }
+
     /// Whether the search should go into the code that makes new objects and fills them.
     fn follows_new_objects(&self) -> bool {
         false

@@ -71,9 +71,12 @@ impl<'p> Path<'_, 'p> {
             Op::Number(number) if is_whole => Term::constant(number),
             Op::Number(number) => self.named(digest((number, kind)), kind),
             Op::Constant(index) => match cfg.class().constant(index) {
-                Some(Constant::String(text) | Constant::Class(text)) => {
-                    self.named(digest((cfg.class().tag(index), text)), kind)
+                Some(Constant::String(text)) => {
+                    let literal = self.named(digest(text), kind);
+                    self.facts.update(literal, |it| it.shape = Shape::Text);
+                    literal
                 }
+                Some(Constant::Class(name)) => self.named(digest(("class", name)), kind),
                 _ => self.named(digest((cfg.class().id, index)), kind),
             },
             Op::Cast(_)
@@ -268,8 +271,13 @@ impl<'p> Path<'_, 'p> {
             *self.facts.symbol(object),
             program.resolve_class(view.cfg.class(), index),
         );
-        if let (Shape::Instance(exact), Some(class)) = (symbol.shape, class)
-            && let Some(answer) = program.is_subtype(program.class(exact), class)
+        let exact = match symbol.shape {
+            Shape::Instance(exact) => Some(program.class(exact)),
+            Shape::Text => program.find_class("java/lang/String"),
+            _ => None,
+        };
+        if let (Some(exact), Some(class)) = (exact, class)
+            && let Some(answer) = program.is_subtype(exact, class)
         {
             return Ok(Term::constant(answer.into()));
         }

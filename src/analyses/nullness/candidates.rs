@@ -47,8 +47,9 @@ impl Candidate {
         };
         let mut signals = rank::of_subject(census, cfg.method, subject);
         signals.add(Signal::CalleeNull);
+        signals.add(Signal::NothingVaries);
         let is_trusted = signals.has(Signal::FewTest) || signals.has(Signal::HardlyAnyTest);
-        is_trusted && !signals.has(Signal::TestedInMethod) && !signals.is_likely()
+        is_trusted && !census.tally(subject).is_tested_by(cfg.method.id()) && !signals.is_likely()
     }
 }
 
@@ -110,14 +111,13 @@ pub struct Suspicion {
 
 impl Suspicion {
     /// Whether it is a candidate, and a path could bring it to the confidence that is asked for.
-    /// `slack` is what the rows that are not yet known can add.
-    pub fn is_worth_searching(&self, cx: &Context, slack: i32) -> bool {
+    fn is_worth_searching(&self, cx: &Context) -> bool {
         let least = if cx.wants_low_confidence {
             LEAST_EVIDENCE
         } else {
             Score::LEAST_MEDIUM
         };
-        self.is_of_new_object || *IS_FITTING || self.signals.points() + slack >= least
+        self.is_of_new_object || *IS_FITTING || self.signals.points() >= least
     }
 
     pub fn candidates(&self, view: &View) -> Vec<Candidate> {
@@ -160,7 +160,7 @@ pub fn suspicions(
     };
     (uses.chunk_by(|a, b| a.0 == b.0).filter_map(of_subject))
         .chain(of_parameters(census, method))
-        .filter(|it| it.is_worth_searching(cx, rank::most_for_site()))
+        .filter(|it| it.is_worth_searching(cx))
         .collect()
 }
 
@@ -198,6 +198,7 @@ fn of_parameters(census: &Census, method: Method) -> Vec<Suspicion> {
         let mut signals = Signals::default();
         let relative = if let Some(parent) = parents.iter().find(allows_null) {
             signals.add(Signal::NullableByContract);
+            signals.add_if(Signal::NoCallerPassesNull, !method.is_exported());
             *parent
         } else {
             let tolerant = siblings().filter(tolerates_null).count();

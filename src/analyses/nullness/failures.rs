@@ -7,7 +7,7 @@ use super::infer::view::{Demand, View};
 use super::infer::{Source, Subject};
 use super::rank::{self, Signal, Signals};
 use super::report::{Confirmed, Reporter};
-use super::slice::Slice;
+use super::slice::{Slice, feeding_registers, preparing_calls};
 use super::{conditions, handlers, messages};
 use crate::analyses::{Context, Defect};
 use crate::ir::{BlockId, Edge, Op, Value};
@@ -26,6 +26,8 @@ enum Aim<'s> {
     Evident,
     /// Evident ones that the state of an object decides.
     OfState,
+    /// One that has been found, with these earlier calls entered this time.
+    InSpiteOf(&'s [Value]),
     Suspected(&'s Suspicion),
 }
 
@@ -78,7 +80,13 @@ impl<'s, 'a, 'p> Failures<'s, 'a, 'p> {
             return;
         }
         let wanted_results = feeding_registers(flow, &candidates);
-        let (ending, unconfirmed) = self.search(candidates, wanted_results, aim);
+        let known = self.confirmed.len();
+        let (ending, unconfirmed) = self.search(candidates.clone(), wanted_results, aim);
+        for found in self.confirmed.split_off(known) {
+            if !self.is_prevented(flow, &candidates, &found) {
+                self.confirmed.push(found);
+            }
+        }
         for candidate in unconfirmed {
             // A search that has left paths out has refuted nothing.
             let is_unrefuted = ending == Ending::OutOfBudget
@@ -90,17 +98,37 @@ impl<'s, 'a, 'p> Failures<'s, 'a, 'p> {
         }
     }
 
+    /// Whether earlier calls on the same objects leave no way for a callee to return the null: a
+    /// setter has filled in the value, or a helper has asked for it and has not thrown. They are entered
+    /// only now, as few searches find anything.
+    fn is_prevented(
+        &mut self,
+        flow: &NullFlow,
+        candidates: &[Candidate],
+        found: &Confirmed,
+    ) -> bool {
+        let calls = match found.null {
+            Some((method, _, entry)) if method != flow.view.cfg.method.id() => {
+                preparing_calls(flow, entry)
+            }
+            _ => return false,
+        };
+        let is_own =
+            |it: &&Candidate| (it.inst, it.constraint.map(|it| it.0.operand)) == found.slot;
+        let Some(&candidate) = candidates.iter().find(is_own).filter(|_| !calls.is_empty()) else {
+            return false;
+        };
+        let wanted_results = feeding_registers(flow, &[candidate]);
+        let (ending, unconfirmed) =
+            self.search(vec![candidate], wanted_results, Aim::InSpiteOf(&calls));
+        ending != Ending::OutOfBudget && !unconfirmed.is_empty()
+    }
+
     /// Searches for a path on which a subject is used while nothing rules out that it is null.
-    pub fn search_suspected(&mut self, mut suspicion: Suspicion) {
-        let Reporter { cx, view, .. } = self.reporter;
-        rank::of_site(
-            view,
-            suspicion.subject,
-            suspicion.uses[0].source,
-            &mut suspicion.signals,
-        );
+    pub fn search_suspected(&mut self, suspicion: Suspicion) {
+        let view = self.reporter.view;
         let candidates = suspicion.candidates(view);
-        if suspicion.is_worth_searching(cx, 0) && !candidates.is_empty() {
+        if !candidates.is_empty() {
             self.search(
                 candidates,
                 BitSet::new(view.cfg.value_count()),
@@ -129,14 +157,14 @@ impl<'s, 'a, 'p> Failures<'s, 'a, 'p> {
         let mut goal = Search {
             reporter: self.reporter,
             suspicion,
-            needs_state: matches!(aim, Aim::OfState),
+            aim,
             body: self.body,
             wanted_results,
             open: candidates.into_iter().map(open).collect(),
             confirmed: &mut self.confirmed,
         };
         let ending = witness::follow(self.reporter.view.knowledge, self.body, &mut goal, ());
-        if ending == Ending::OutOfBudget && suspicion.is_none() {
+        if ending == Ending::OutOfBudget && matches!(aim, Aim::Evident | Aim::OfState) {
             self.reporter.cx.findings.count_exhausted_search();
         }
         let mut unconfirmed = Vec::new();
@@ -165,55 +193,10 @@ struct Search<'r, 's, 'a, 'p> {
     reporter: Reporter<'s, 'a, 'p>,
     body: &'r Body<'p>,
     suspicion: Option<&'r Suspicion>,
-    needs_state: bool,
+    aim: Aim<'r>,
     open: Vec<Open>,
     wanted_results: BitSet,
     confirmed: &'r mut Vec<Confirmed>,
-}
-
-/// The registers whose being null can matter at a candidate.
-fn feeding_registers(flow: &NullFlow, candidates: &[Candidate]) -> BitSet {
-    let cfg = flow.view.cfg;
-    let mut feeding = BitSet::new(cfg.value_count());
-    let mut pending: Vec<Value> = candidates
-        .iter()
-        .filter_map(|candidate| Some(candidate.constraint?.0.value))
-        .collect();
-    let mut reads_memory = pending.len() < candidates.len();
-    let mut has_added_stores = false;
-    loop {
-        if reads_memory && !std::mem::replace(&mut has_added_stores, true) {
-            let stores = cfg.insts().filter(|&(store, inst)| {
-                let collection = flow.call(store).and_then(|it| it.callee.collection);
-                collection.is_some_and(|it| it.stores_last_argument())
-                    || matches!(
-                        inst.op,
-                        Op::PutField(_) | Op::PutStatic(_) | Op::ArrayStore(_)
-                    )
-            });
-            pending.extend(stores.filter_map(|(store, _)| cfg.operands(store).last()));
-        }
-        let Some(value) = pending.pop() else {
-            return feeding;
-        };
-        if !feeding.insert(value.index()) {
-            continue;
-        }
-        let operands = cfg.operands(value);
-        match (cfg[value].op, flow.call(value)) {
-            (Op::Phi { .. } | Op::Cast(_), _) => pending.extend(operands),
-            (Op::GetField(_) | Op::GetStatic(_) | Op::ArrayLoad(_), _) => reads_memory = true,
-            (Op::Invoke(..), Some(call)) if call.callee.collection.is_some() => reads_memory = true,
-            (Op::Invoke(..), Some(call)) if call.has_clauses() => pending.extend(operands),
-            (Op::Invoke(..), Some(call)) => pending.extend(
-                call.null_sources()
-                    .0
-                    .iter()
-                    .filter_map(|argument| operands.get(argument)),
-            ),
-            _ => {}
-        }
-    }
 }
 
 impl<'p> Goal<'p> for Search<'_, '_, '_, 'p> {
@@ -247,6 +230,10 @@ impl<'p> Goal<'p> for Search<'_, '_, '_, 'p> {
 
     fn wants_result(&self, call: Value) -> bool {
         self.wanted_results.contains(call.index())
+    }
+
+    fn wants_effects(&self, call: Value) -> bool {
+        matches!(self.aim, Aim::InSpiteOf(calls) if calls.contains(&call))
     }
 
     fn follows_new_objects(&self) -> bool {
@@ -303,6 +290,9 @@ impl<'p> Goal<'p> for Search<'_, '_, '_, 'p> {
         else {
             return Verdict::Continue;
         };
+        if let Aim::InSpiteOf(_) = self.aim {
+            return self.close(position);
+        }
         let (points, open) = (signals.points(), &mut self.open[position]);
         let is_likely = signals.is_likely();
         let is_wanted_if_low = self.reporter.cx.wants_low_confidence
@@ -349,7 +339,7 @@ impl<'p> Search<'_, '_, '_, 'p> {
             path,
             evidence,
             violation,
-            self.needs_state,
+            matches!(self.aim, Aim::OfState),
             &mut signals,
         );
         let is_promise = matches!(violation.demand, Demand::Declared | Demand::Parametric)

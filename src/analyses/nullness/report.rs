@@ -207,8 +207,10 @@ impl<'p> Reporter<'_, '_, 'p> {
                     .tally(Subject::Parameter(relative, number))
                     .tests
             }
-            _ if suspicion.signals.has(Signal::SomeTest) => &tally.tests,
-            _ => return steps,
+            (Subject::Result(it), _) if self.cx.graph.callee(it.class, it).collection.is_some() => {
+                return steps;
+            }
+            _ => &tally.tests,
         };
         // A test in the same class is the easiest to compare.
         let others = tests.iter().filter(|test| test.0 != own);

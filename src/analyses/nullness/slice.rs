@@ -1,10 +1,8 @@
-//! Tells when a path has nothing left to show about a candidate, so that the search can give it up.
-//!
-//! This is a backward slice from the operand that must not be null, through merges and casts. Each
-//! register in it either holds its value already, or is assigned further on.
+//! The parts of a method that matter to a candidate, so that the search can leave the rest alone.
 
 use super::candidates::Candidate;
-use crate::ir::{BlockId, Op, Value};
+use super::infer::flow::NullFlow;
+use crate::ir::{BlockId, Kind, Op, Value};
 use crate::link::Body;
 use crate::support::bits::BitSet;
 use crate::witness::Path;
@@ -13,6 +11,8 @@ use smallvec::SmallVec;
 /// A larger slice is taken to be alive.
 const MOST_REGISTERS: usize = 32;
 
+/// A backward slice from the operand that must not be null, through merges and casts. On a path, each
+/// register in it either holds its value already, or is assigned further on.
 pub(super) struct Slice {
     /// The blocks from which the candidate can be reached.
     pub blocks: BitSet,
@@ -58,4 +58,72 @@ impl Slice {
         }
         false
     }
+}
+
+/// The registers whose being null can matter at a candidate.
+pub(super) fn feeding_registers(flow: &NullFlow, candidates: &[Candidate]) -> BitSet {
+    let cfg = flow.view.cfg;
+    let mut feeding = BitSet::new(cfg.value_count());
+    let mut pending: Vec<Value> = candidates
+        .iter()
+        .filter_map(|candidate| Some(candidate.constraint?.0.value))
+        .collect();
+    let mut reads_memory = pending.len() < candidates.len();
+    let mut has_added_stores = false;
+    loop {
+        if reads_memory && !std::mem::replace(&mut has_added_stores, true) {
+            let stores = cfg.insts().filter(|&(store, inst)| {
+                let collection = flow.call(store).and_then(|it| it.callee.collection);
+                collection.is_some_and(|it| it.stores_last_argument())
+                    || matches!(
+                        inst.op,
+                        Op::PutField(_) | Op::PutStatic(_) | Op::ArrayStore(_)
+                    )
+            });
+            pending.extend(stores.filter_map(|(store, _)| cfg.operands(store).last()));
+        }
+        let Some(value) = pending.pop() else {
+            return feeding;
+        };
+        if !feeding.insert(value.index()) {
+            continue;
+        }
+        let operands = cfg.operands(value);
+        match (cfg[value].op, flow.call(value)) {
+            (Op::Phi { .. } | Op::Cast(_), _) => pending.extend(operands),
+            (Op::GetField(_) | Op::GetStatic(_) | Op::ArrayLoad(_), _) => reads_memory = true,
+            (Op::Invoke(..), Some(call)) if call.callee.collection.is_some() => reads_memory = true,
+            (Op::Invoke(..), Some(call)) if call.has_clauses() => pending.extend(operands),
+            (Op::Invoke(..), Some(call)) => pending.extend(
+                call.null_sources()
+                    .0
+                    .iter()
+                    .filter_map(|argument| operands.get(argument)),
+            ),
+            _ => {}
+        }
+    }
+}
+
+/// The calls before `source` that are given one of the same objects.
+pub(super) fn preparing_calls(flow: &NullFlow, source: Value) -> Vec<Value> {
+    let cfg = flow.view.cfg;
+    let objects = |call: Value| {
+        let operands = cfg.operands(call).iter().map(|&it| cfg.uncast(it));
+        operands.filter(|&it| cfg[it].kind == Kind::Reference)
+    };
+    let are_same = |one: Value, other: Value| {
+        let is_field = matches!(cfg[one].op, Op::GetField(_) | Op::GetStatic(_));
+        one == other || (is_field && cfg[one].op == cfg[other].op)
+    };
+    let shares_object =
+        |call: Value| objects(call).any(|it| objects(source).any(|own| are_same(it, own)));
+    let has_code = |call: Value| {
+        flow.call(call)
+            .is_some_and(|it| flow.view.knowledge.sole_body(it).is_some())
+    };
+    let earlier = (0..source.index()).map(Value::from_index);
+    earlier
+        .filter(|&it| has_code(it) && shares_object(it))
+        .collect()
 }

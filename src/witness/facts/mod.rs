@@ -57,6 +57,8 @@ pub(super) enum Shape {
     Scaled(Term, i64),
     /// An object of exactly this class.
     Instance(ClassId),
+    /// A string literal.
+    Text,
     /// An enum constant.
     Singleton(FieldId),
     /// The frame and instruction that made it.

@@ -6,5 +6,5 @@ mod subject;
 mod witness;
 
 pub use signals::{IS_FITTING, LEAST_EVIDENCE, Signal, Signals};
-pub use subject::{most_for_site, of_counts, of_site, of_subject, of_suspicion};
+pub use subject::{of_counts, of_subject, of_suspicion};
 pub use witness::{of_late_test, of_source, of_witness};

@@ -6,7 +6,7 @@ use crate::rules::{Confidence, Score};
 use std::sync::LazyLock;
 
 /// Where no path shows a null, the rows are evidence of one only from this many points on.
-pub const LEAST_EVIDENCE: i32 = 37;
+pub const LEAST_EVIDENCE: i32 = 36;
 
 /// Set by `bench/fit`, to be shown every candidate, and also the rows that have no points.
 pub static IS_FITTING: LazyLock<bool> =
@@ -25,27 +25,27 @@ macro_rules! signals {
 
 signals! {
     // The source of null. One of these applies.
-    NullConstant 52 "the method itself makes the null",
-    FoundNull 51 "the method tests the value for null, and goes on",
-    DeclaredNullable 4 "the value is declared nullable",
-    DocumentedNull 72 "a library returns null here in ordinary use",
-    AbsentEntry 53 "the lookup is known to find nothing",
-    NeverAssigned 45 "nothing assigns the field",
-    DefaultValue 54 "a field of a new object has not been assigned",
-    CalleeNull 50 "a method that is called can return null",
+    NullConstant 53 "the method itself makes the null",
+    FoundNull 52 "the method tests the value for null, and goes on",
+    DeclaredNullable 9 "the value is declared nullable",
+    DocumentedNull 67 "a library returns null here in ordinary use",
+    AbsentEntry 55 "the lookup is known to find nothing",
+    NeverAssigned 47 "nothing assigns the field",
+    DefaultValue 45 "a field of a new object has not been assigned",
+    CalleeNull 51 "a method that is called can return null",
     LeftInField 52 "a method that is called leaves null in the field",
     Unproven 50 "nothing shows that the value is not null",
-    TestedTooLate 53 "the method tests the value for null after it has used it",
-    OptionalField 29 "the field can be null",
-    RareResult 41 "a library is documented to return null here at times",
-    Lookup 41 "a lookup gives null if it finds nothing",
+    TestedTooLate 52 "the method tests the value for null after it has used it",
+    OptionalField 27 "the field can be null",
+    RareResult 42 "a library is documented to return null here at times",
+    Lookup 43 "a lookup gives null if it finds nothing",
     PassedOnNull 16 "a method that is called passes on a value that can be null",
-    NullForNull 27 "a method that is called answers a null argument with null",
-    NullImplementation 38 "one implementation of the method returns null",
-    Unconfirmed 33 "the code shows a null, but the search ended before it found a path",
-    TestedResult 30 "other callers expect null from this method",
-    SiblingParameter 23 "another override of the method tests this parameter",
-    NullableByContract 96 "the overridden method allows null for this parameter",
+    NullForNull 23 "a method that is called answers a null argument with null",
+    NullImplementation 37 "one implementation of the method returns null",
+    Unconfirmed 31 "the code shows a null, but the search ended before it found a path",
+    TestedResult 31 "other callers expect null from this method",
+    SiblingParameter 27 "another override of the method tests this parameter",
+    NullableByContract 85 "the overridden method allows null for this parameter",
 
     // Promises. These are bounds: each adds or takes away what it takes to keep the sum within it.
     OwnPromise 60 "the code's own annotations forbid this",
@@ -53,47 +53,36 @@ signals! {
     OnlyDeclared 25 "it breaks an annotation, but nothing is seen to fail",
 
     // How the rest of the program treats the value.
-    SomeTest 0 "another method tests the value for null",
     HalfTest 0 "at least as many methods test the value as use it untested",
     FewTest -15 "three times as many methods use the value untested as test it",
-    HardlyAnyTest -40 "ten times as many methods use the value untested as test it",
-    TestedInClass 1 "another method of this class tests the value",
-    TestedInMethod 0 "this method tests the value elsewhere",
-    OftenTested 0 "most programs test this result",
-    Cleared 8 "the field is set to null after construction",
-    LeftUnset 3 "a constructor leaves the field unset",
-    GivenNull 4 "the program stores or passes a null for it",
-    CallersKey 0 "the caller chooses what is looked up",
+    HardlyAnyTest -41 "ten times as many methods use the value untested as test it",
+    TestedInClass 4 "another method of this class tests the value",
+    Cleared 6 "the field is set to null after construction",
+    LeftUnset 4 "a constructor leaves the field unset",
+    GivenNull 3 "the program stores or passes a null for it",
 
     // Who can get there.
-    InnerMethod -2 "only its own package calls the method",
-    AnyStateMethod 8 "the method overrides one of the JDK, and may be called in any state",
-    CallersTest -20 "every caller tests or assigns the field first",
-    NoCallerPassesNull -18 "no caller is seen to pass null",
+    InnerMethod -3 "only its own package calls the method",
+    AnyStateMethod 10 "the method overrides one of the JDK, and may be called in any state",
+    CallersTest -22 "every caller tests or assigns the field first",
+    NoCallerPassesNull -23 "no caller is seen to pass null",
     AlwaysNull 26 "the value is null on every path",
-    NoDoubt 13 "the code, the arguments and the environment alone decide the path",
+    NoDoubt 11 "the code, the arguments and the environment alone decide the path",
 
     // Doubts about the path. They only lower a score, so a search that cannot matter is skipped.
-    NullNeedsState 0 "it is null only in a certain state of the program",
-    NullNeedsMoreState -5 "it is null only if two conditions on state hold",
-    NeedsUnlikelyException -13 "the path needs an exception that the call does not declare",
+    NullNeedsMoreState -6 "it is null only if two conditions on state hold",
+    NothingVaries -2 "the call is given nothing that varies, so how its object was set up decides",
+    NeedsUnlikelyException -14 "the path needs an exception that the call does not declare",
     UseNeedsState -6 "the use is reached only in a certain state, which may rule out the null",
-    UnseenSource -11 "the way of the null through a callee was not followed",
-    AskedFirst -3 "the method first asks the same object a question",
-    ChangedFirst -5 "the method first hands the same object to code that may change or check it",
+    UnseenSource -10 "the way of the null through a callee was not followed",
+    AskedFirst -9 "the method first asks the same object a question",
     SeveralUnassigned -15 "nothing assigns most fields of the class, so a framework may fill them",
-    PassesThrowingCall -16 "the path passes a call whose known code always throws",
-    ShownToMissingCode -12 "the value has been through a predicate of a missing class",
-    CalleeUsesAtTimes -16 "the callee uses the value only on some of its paths",
+    PassesThrowingCall -15 "the path passes a call whose known code always throws",
+    ShownToMissingCode -13 "the value has been through a predicate of a missing class",
+    CalleeUsesAtTimes -14 "the callee uses the value only on some of its paths",
     LiteralArgument -13 "the null is written as an argument, and the callee chooses whether to use it",
-    CalleeRejects -18 "the callee answers null with an exception of its own",
-    Handled -43 "a handler catches the failure and carries on",
-}
-
-impl Signal {
-    pub fn points(self) -> i32 {
-        ROWS[self as usize].0
-    }
+    CalleeRejects -19 "the callee answers null with an exception of its own",
+    Handled -46 "a handler catches the failure and carries on",
 }
 
 /// A set of rows.
@@ -115,7 +104,7 @@ impl Signals {
 
     /// Leaves out how the rest of the program treats the value.
     pub fn remove_census(&mut self) {
-        self.0 &= !((1 << Signal::InnerMethod as u32) - (1 << Signal::SomeTest as u32));
+        self.0 &= !((1 << Signal::InnerMethod as u32) - (1 << Signal::HalfTest as u32));
     }
 
     pub fn has(self, signal: Signal) -> bool {

@@ -2,14 +2,9 @@
 
 use super::signals::{Signal, Signals};
 use crate::analyses::nullness::census::Census;
-use crate::analyses::nullness::infer::view::View;
 use crate::analyses::nullness::infer::{Returns, Subject};
-use crate::ir::{Kind, Op, Value};
 use crate::link::{CollectionCall, Usage, Use};
 use crate::program::{Field, Method};
-
-/// The share of other programs' calls, in percent, that test a library's result.
-const OFTEN: u8 = 50;
 
 /// Why a subject may be null where `method` uses it, although no path there shows a null.
 pub fn of_suspicion(census: &Census, method: Method, subject: Subject) -> Option<Signals> {
@@ -75,7 +70,6 @@ pub fn of_subject(census: &Census, method: Method, subject: Subject) -> Signals 
         Signal::TestedInClass,
         others.clone().any(|test| test.0.class == method.class.id),
     );
-    signals.add_if(Signal::TestedInMethod, tally.is_tested_by(method.id()));
     if let Subject::Field(field) = subject {
         add_field_rows(census, method, graph.program.field(field), &mut signals);
     }
@@ -85,7 +79,6 @@ pub fn of_subject(census: &Census, method: Method, subject: Subject) -> Signals 
 /// Weighs the methods that test a value against those that use it untested.
 pub fn of_counts(tested: u32, untested: u32, signals: &mut Signals) {
     let untested = untested.max(1);
-    signals.add_if(Signal::SomeTest, tested > 0);
     signals.add_if(Signal::HalfTest, tested >= untested);
     match untested / tested.max(1) {
         0..3 => {}
@@ -118,32 +111,5 @@ fn add_field_rows(census: &Census, method: Method, field: Field, signals: &mut S
     signals.add_if(
         Signal::CallersTest,
         census.do_all_callers(method, &is_careful),
-    );
-}
-
-/// The most points that `of_site` can add.
-pub fn most_for_site() -> i32 {
-    let rows = [Signal::CallersKey, Signal::OftenTested];
-    rows.iter().map(|it| it.points().max(0)).sum()
-}
-
-/// What the instruction that reads the subject shows.
-pub fn of_site(view: &View, subject: Subject, read: Value, signals: &mut Signals) {
-    if matches!(subject, Subject::Field(_) | Subject::Parameter(..)) {
-        return;
-    }
-    let cfg = view.cfg;
-    let has_receiver = matches!(cfg[read].op, Op::Invoke(dispatch, _) if dispatch.has_receiver());
-    let is_chosen = (cfg.operands(read).iter().skip(has_receiver.into()))
-        .map(|&it| &cfg[cfg.uncast(it)])
-        .any(|key| key.kind == Kind::Reference && matches!(key.op, Op::Parameter(_)));
-    signals.add_if(
-        Signal::CallersKey,
-        is_chosen && !signals.has(Signal::InnerMethod),
-    );
-    let percent = view.call(read).and_then(|it| it.callee.tested_percent);
-    signals.add_if(
-        Signal::OftenTested,
-        !matches!(subject, Subject::Entry(_)) && percent.is_some_and(|it| it >= OFTEN),
     );
 }

@@ -4,11 +4,11 @@
 //! may be ruled out by how that object is used.
 
 use super::signals::{Signal, Signals};
-use super::subject::{of_site, of_subject};
+use super::subject::of_subject;
 use crate::analyses::nullness::census::Census;
 use crate::analyses::nullness::infer::view::{Demand, View};
-use crate::analyses::nullness::infer::{Returns, Source, Subject, Traits};
-use crate::ir::{Dispatch, Kind, Op, Value};
+use crate::analyses::nullness::infer::{Returns, Source, Subject};
+use crate::ir::{Cfg, Dispatch, Kind, Op, Value};
 use crate::link::Usage;
 use crate::program::Field;
 use crate::witness::{Decision, DecisionKind, Evidence, Origin, Path, Violation};
@@ -52,9 +52,12 @@ pub fn of_source(
     ) && let Some(subject) = Subject::of(view, entry, view.call(entry).as_ref())
     {
         signals = of_subject(census, cfg.method, subject);
-        of_site(view, subject, entry, &mut signals);
     }
     signals.add(source);
+    signals.add_if(
+        Signal::NothingVaries,
+        source == Signal::CalleeNull && has_only_fixed_arguments(cfg, entry),
+    );
     if let (Signal::NeverAssigned, Some(field)) = (source, evidence.field) {
         let graph = view.knowledge.graph;
         let fields = graph
@@ -84,6 +87,23 @@ pub fn of_source(
     signals
 }
 
+/// Whether it is a call such as `getParent()` or `get("name")`.
+fn has_only_fixed_arguments(cfg: &Cfg, call: Value) -> bool {
+    let Op::Invoke(dispatch, _) = cfg[call].op else {
+        return false;
+    };
+    let mut arguments = cfg
+        .operands(call)
+        .iter()
+        .skip(dispatch.has_receiver().into());
+    arguments.all(|&it| {
+        matches!(
+            cfg[it].op,
+            Op::Constant(_) | Op::Number(_) | Op::GetStatic(_)
+        )
+    })
+}
+
 fn can_be_given_null(census: &Census, view: &View, parameter: Value) -> bool {
     let tally = Subject::of(view, parameter, None).map(|it| census.tally(it));
     census.is_open(view.cfg.method)
@@ -106,15 +126,14 @@ pub fn of_witness(
         is_outside
             || (is_open && (it.kind, it.origin) == (DecisionKind::Presence, Origin::INPUT_STATE))
     };
-    let arising = Vec::from_iter(evidence.to_arise.iter().filter(|it| !is_free(it)));
+    let arising = evidence.to_arise.iter().filter(|it| !is_free(it)).count();
     let (in_callee, here): (Vec<&Decision>, Vec<_>) =
         evidence.to_arrive.iter().partition(|it| it.depth > 0);
     let arriving = here.iter().filter(|it| !is_free(it)).count();
     let all = || (evidence.to_arise.iter().chain(&evidence.to_arrive)).chain(&evidence.in_common);
     let is_steered = |it: &Decision| is_open && it.origin == Origin::INPUT;
 
-    signals.add_if(Signal::NullNeedsState, !arising.is_empty());
-    signals.add_if(Signal::NullNeedsMoreState, arising.len() > 1);
+    signals.add_if(Signal::NullNeedsMoreState, arising > 1);
     signals.add_if(
         Signal::NeedsUnlikelyException,
         all().any(|it| it.kind == DecisionKind::UndeclaredException),
@@ -222,19 +241,7 @@ fn add_earlier_calls(
                 matches!(it.op, Op::Branch(..) | Op::Switch) && cfg.operands(test).contains(&inst)
             })
         };
-        if !is_understood && is_tested() {
-            signals.add(Signal::AskedFirst);
-        } else if !is_after_source
-            && call
-                .effects()
-                .intersects(Traits::IMPURE | Traits::MAY_THROW)
-        {
-            let is_receiver = objects(inst).next() == objects(evidence.root_inst).next();
-            signals.add_if(
-                Signal::ChangedFirst,
-                is_receiver || cfg[inst].kind == Kind::Void || cfg.this().is_none(),
-            );
-        }
+        signals.add_if(Signal::AskedFirst, !is_understood && is_tested());
     }
 }
 
