@@ -189,6 +189,47 @@ fn a_trace_runs_from_the_source_through_the_classpath_to_the_failure() {
 }
 
 #[test]
+fn an_earlier_call_on_the_object_refutes_a_null_at_every_confidence() {
+    let source = r#"
+public final class Form {
+    private final java.util.Map<String, Object> values = new java.util.HashMap<>();
+
+    public void setTitle(String title) { values.put("title", title); }
+    public void setNote(String note) { values.put("note", note); }
+    public void dropTitle() { values.remove("title"); }
+
+    public String title() {
+        Object value = values.get("title");
+        return value instanceof String ? (String) value : null;
+    }
+
+    private static void insist(Form form) {
+        if (form.title() == null) throw new IllegalStateException();
+    }
+
+    private static void glance(Form form) {
+        if (form.title() == null) System.out.println("untitled");
+    }
+
+    public static int set(Form form) { form.setTitle("a"); return form.title().length(); }
+    public static int guarded(Form form) { insist(form); return form.title().length(); }
+    public static int setOther(Form form) { form.setNote("a"); return form.title().length(); }
+    public static int unguarded(Form form) { glance(form); return form.title().length(); }
+
+    public static int dropped(Form form) {
+        form.setTitle("a");
+        form.dropTitle();
+        return form.title().length();
+    }
+}
+"#;
+    let classes = Javac::jdk17().sources(&[("Form.java", source)]);
+    let findings = check(&[&classes, &"--confidence=low"]).findings;
+    let methods: Vec<_> = findings.iter().map(|it| it.method.as_str()).collect();
+    assert_eq!(methods, ["setOther", "unguarded", "dropped"]);
+}
+
+#[test]
 fn a_missing_class_is_counted_and_is_no_evidence() {
     let report = check(&[&client_and_library().0]);
     assert_eq!(
