@@ -46,6 +46,20 @@ impl<'p> Functional<'p> {
         })
     }
 
+    /// The entry whose body this is, if the method is the body of a lambda.
+    pub fn of_body(program: &'p Program, body: Method<'p>) -> Option<Self> {
+        let class = body.class;
+        let mut entries = (1..class.pool_len()).filter_map(|it| Self::at(program, class, it));
+        body.has(access::SYNTHETIC)
+            .then(|| entries.find(|it| it.target == body))?
+    }
+
+    /// The interface method, as a message names it.
+    pub fn name(&self) -> String {
+        let interface = descriptor::simple_name(self.interface.name());
+        format!("`{interface}.{}()`", self.implemented.name())
+    }
+
     /// Whether the target is a body that the compiler made for it.
     pub fn is_lambda(&self, class: &Class) -> bool {
         self.target.class.id == class.id

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use super::code::{Code, Condition, Expression, Precedence};
 use crate::classfile::{MemberRef, access, descriptor};
+use crate::contracts::Functional;
 use crate::ir::{
     Arithmetic, Cfg, Comparison, Kind, Names, Op, Value, Variable, Variables, Written,
     is_outer_instance, name_for_type, written_class, written_method, written_type,
@@ -64,7 +65,10 @@ impl<'a, 'p> Folder<'a, 'p> {
     pub fn header(&self) -> String {
         let method = self.cfg.method;
         let typed = |it: Variable| format!("{} {}", written_type(&it.descriptor), it.name);
-        let parameters: Vec<_> = self.parameters().map(typed).collect();
+        let captured = Functional::of_body(self.program, method).map_or(0, |it| {
+            it.bound.saturating_sub((!method.is_static()).into())
+        });
+        let parameters: Vec<_> = self.parameters().skip(captured).map(typed).collect();
         let parameters = parameters.join(", ");
         let modifiers = [
             (access::PUBLIC, "public "),

@@ -4,6 +4,7 @@ use super::assumptions::{Decision, DecisionKind, LATE_CAUSES};
 use super::facts::{Key, Term};
 use super::path::{Event, Happening, Path};
 use crate::analyses::nullness::infer::transfer::Source;
+use crate::contracts::Functional;
 use crate::ir::{Cfg, Comparison, EdgeKind, Kind, Op, Value};
 use crate::program::{FieldId, Method, MethodId};
 
@@ -202,7 +203,12 @@ impl<'p> Path<'_, 'p> {
                 Happening::Returned(other) | Happening::Stored(other) => is_about_it(other),
                 Happening::Passed => false,
             };
-            steps.extend(event.filter(is_shown).and_then(|event| self.step_of(event)));
+            if let Some(mut step) = event.filter(is_shown).and_then(|it| self.step_of(it)) {
+                if self.is_choice_of_earlier_round(number as usize) {
+                    step.message.push_str(", in an earlier round of the loop");
+                }
+                steps.push(step);
+            }
         }
         // `return null` and `field = null` are one step each.
         steps.dedup_by(|later, earlier| {
@@ -217,9 +223,27 @@ impl<'p> Path<'_, 'p> {
         steps
     }
 
+    /// Whether the event is a choice, and the path later goes back to it or to code above it.
+    fn is_choice_of_earlier_round(&self, number: usize) -> bool {
+        let is_choice = |event: &Event| matches!(event.happening, Happening::Took(_));
+        let event = &self.events[number];
+        let goes_back = |later: &Event| {
+            later.frame == event.frame
+                && (later.inst < event.inst || (later.inst == event.inst && is_choice(later)))
+        };
+        is_choice(event) && self.events[number + 1..].iter().any(goes_back)
+    }
+
     fn step_of(&self, event: &Event) -> Option<TraceStep> {
         let (cfg, inst) = (&self.frames[event.frame as usize].body.cfg, event.inst);
         let message = match event.happening {
+            Happening::Source(source @ Source::DeclaredParameter)
+                if let Some(lambda) =
+                    Functional::of_body(self.knowledge.graph.program, cfg.method) =>
+            {
+                let text = source_text(cfg, inst, source);
+                format!("{text} by {}, which the lambda implements", lambda.name())
+            }
             Happening::Source(source) => source_text(cfg, inst, source),
             Happening::Took(_) if cfg.is_generated_at(inst) => return None,
             Happening::Passed => return None,

@@ -230,6 +230,45 @@ public final class Form {
 }
 
 #[test]
+fn a_use_in_another_branch_does_not_make_a_test_late() {
+    let source = r#"
+public class Cursor {
+    StringBuilder rows;
+
+    public void advance(boolean closes, Runnable listener) {
+        if (rows == null) return;
+        rows.reverse();
+        listener.run();
+        if (!closes) {
+            if (rows != null) rows.setLength(0);
+        } else {
+            rows.trimToSize();
+        }
+    }
+
+    public void mirrored(boolean closes, Runnable listener) {
+        if (rows == null) return;
+        rows.reverse();
+        listener.run();
+        if (closes) {
+            rows.trimToSize();
+        } else {
+            if (rows != null) rows.setLength(0);
+        }
+    }
+
+    public int late(String text) { return text.length() + (text == null ? 0 : 1); }
+}
+"#;
+    let classes = Javac::jdk17().sources(&[("Cursor.java", source)]);
+    let findings = check(&[&classes, &"--select=null-late-check"]).findings;
+    assert_eq!(
+        Vec::from_iter(findings.iter().map(|it| &it.method)),
+        ["late"]
+    );
+}
+
+#[test]
 fn a_missing_class_is_counted_and_is_no_evidence() {
     let report = check(&[&client_and_library().0]);
     assert_eq!(

@@ -4,7 +4,7 @@ use super::infer::Node;
 use crate::analyses::nullness::infer::view::{Demand, View};
 use crate::analyses::{Context, Defect, Step};
 use crate::classfile::descriptor::simple_name;
-use crate::contracts::{Promise, Provenance};
+use crate::contracts::{Functional, Promise, Provenance};
 use crate::ir::{Boxing, Cfg, Op, Tags, Value};
 use crate::rules::{Rule, Score, Severity};
 use crate::summaries::constraints::{Constraint, Slot, constraints};
@@ -161,8 +161,9 @@ pub(super) fn of_constraint(
         (Slot::Result, _) if view.contract.provenance == Provenance::Lambda => (
             Rule::NullOverride,
             format!(
-                "{} from a lambda whose interface promises a non-null result",
-                event("returned")
+                "{} from a lambda {}",
+                event("returned"),
+                promise_of_lambda(view)
             ),
         ),
         (Slot::Result, _) => (
@@ -195,6 +196,22 @@ pub(super) fn of_constraint(
         message,
         subject: subject_of(cfg, constraint),
     }
+}
+
+/// Completes "a lambda".
+fn promise_of_lambda(view: &View) -> String {
+    let graph = view.knowledge.graph;
+    let Some(lambda) = Functional::of_body(graph.program, view.cfg.method) else {
+        return "whose interface promises a non-null result".to_owned();
+    };
+    let origin = graph
+        .contracts
+        .declared_where(Promise::Result(lambda.implemented));
+    let origin = origin.unwrap_or_else(|| "by its type argument".to_owned());
+    format!(
+        "for {}, whose result is declared non-null {origin}",
+        lambda.name()
+    )
 }
 
 /// Completes "declared non-null".
@@ -308,7 +325,15 @@ pub(super) fn explain_failure(
         let callee = view.knowledge.bodies(&call).next()?;
         Some((callee.id(), constraint.operand))
     };
-    trace.extend(is_in_callee.then(|| describe(view.cfg, violation.constraint)));
+    if is_in_callee {
+        let mut failure = describe(view.cfg, violation.constraint);
+        let is_promise = !is_library_contract(view, violation.constraint.inst);
+        if violation.demand == Demand::Declared && is_promise {
+            let origin = declared_where(view, &violation.constraint);
+            failure.message += &format!(", where it is declared non-null{origin}");
+        }
+        trace.push(failure);
+    }
     let mut next = callee_of(view, violation.constraint)
         .filter(|_| matches!(violation.demand, Demand::Always | Demand::Guard));
     for _ in 0..DEEPEST_EXPLANATION {

@@ -5,9 +5,10 @@ use super::messages::{Complaint, subject_of, use_text};
 use super::rank;
 use crate::analyses::nullness::infer::flow::{Maybe, NullFlow, State};
 use crate::analyses::{Context, Defect};
-use crate::ir::{Tags, Value};
+use crate::ir::{Cfg, Tags, Value};
 use crate::rules::Rule;
 use crate::summaries::constraints::{Constraint, Slot};
+use crate::support::bits::BitSet;
 use crate::witness::TraceStep;
 
 #[derive(Default)]
@@ -61,10 +62,12 @@ impl NullTests {
             let is_earlier_use = |constraint: &Constraint| {
                 constraint.inst < test && is_same(cfg.uncast(constraint.value))
             };
-            let Some(constraint) = self.dereferences.iter().copied().rfind(is_earlier_use) else {
+            let earlier = Vec::from_iter(self.dereferences.extract_if(.., |it| is_earlier_use(it)));
+            let on_the_way = earlier.iter().rfind(|it| leads_to(cfg, it.inst, test));
+            // Fingerprints go by the last use, even if that is in another branch.
+            let (Some(constraint), Some(last)) = (on_the_way, earlier.last()) else {
                 continue;
             };
-            self.dereferences.retain(|other| !is_earlier_use(other));
             let signals = rank::of_late_test(census, flow.view, tested);
             let value = cfg.describe(constraint.value, cfg[constraint.inst].offset);
             let message = format!(
@@ -79,7 +82,7 @@ impl NullTests {
             let complaint = Complaint {
                 rule: Rule::NullLateCheck,
                 message,
-                subject: subject_of(cfg, &constraint),
+                subject: subject_of(cfg, last),
             };
             let defect = complaint.at(cfg, constraint.inst, vec![step]);
             late.push((constraint.inst, defect.ranked(signals.reasons())));
@@ -108,4 +111,20 @@ impl NullTests {
         }
         late
     }
+}
+
+/// Whether control can get from one instruction to a later one without going round a loop.
+fn leads_to(cfg: &Cfg, from: Value, to: Value) -> bool {
+    let (first, last) = (cfg.block_of(from), cfg.block_of(to));
+    let mut reached = BitSet::new(cfg.block_count());
+    reached.insert(first.index());
+    for block in cfg.blocks().take(last.index() + 1).skip(first.index() + 1) {
+        if cfg
+            .predecessors(block)
+            .any(|it| reached.contains(it.from.index()))
+        {
+            reached.insert(block.index());
+        }
+    }
+    reached.contains(last.index())
 }

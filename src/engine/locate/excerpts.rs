@@ -8,6 +8,7 @@ use crate::analyses::{Defect, Step};
 use crate::classfile::access;
 use crate::decompile::{Line, Listing, Marks};
 use crate::finding::{Excerpt, ExcerptLine};
+use crate::ir::{Inst, Kind, Op, Value};
 use crate::link::code::calls_of;
 use crate::program::{Method, MethodId, Program};
 use crate::rules::Rule;
@@ -16,6 +17,9 @@ use crate::rules::Rule;
 /// where it fails.
 const MOST_OTHER_METHODS: usize = 4;
 const MOST_CALLERS: usize = 3;
+const MOST_DECIDING: usize = 2;
+/// In bytes of code; such a method fits into an excerpt.
+const LONGEST_DECIDING: usize = 60;
 
 /// Keeps the methods that it has rebuilt, since the defects of one method share most of them.
 pub struct Excerpts<'p> {
@@ -48,11 +52,56 @@ impl<'p> Excerpts<'p> {
         let methods = [defect.method].into_iter().chain(others);
         let mut parts: Vec<_> = methods.map(|method| (method, Vec::new())).collect();
         if defect.rule.family() == "null" {
+            let mut deciding = self.deciding_methods(own, trace);
+            deciding.retain(|method| parts.iter().all(|part| part.0 != *method));
+            let deciding = deciding.into_iter().take(MOST_DECIDING);
+            parts.extend(deciding.map(|method| (method, Vec::new())));
             parts.extend(callers(own));
         }
         let excerpts = parts.into_iter();
         (excerpts.filter_map(|(method, calls)| self.in_method(method, calls, defect, trace)))
             .collect()
+    }
+
+    fn listing(&mut self, method: Method<'p>) -> Option<&Listing<'p>> {
+        let rebuild = || {
+            method
+                .has_code()
+                .then(|| Listing::of(self.program, method))?
+        };
+        self.listings
+            .entry(method.id())
+            .or_insert_with(rebuild)
+            .as_ref()
+    }
+
+    /// The short methods whose results the path tests, the latest first. One of them may rule out
+    /// the null in a way that the analysis does not see.
+    fn deciding_methods(&mut self, own: Method<'p>, trace: &[&Step]) -> Vec<MethodId> {
+        let program = self.program;
+        let Some(Listing { cfg, .. }) = self.listing(own) else {
+            return Vec::new();
+        };
+        let is_on_path = |inst: &Inst| {
+            let is_here = |step: &&Step| step.method == own.id() && step.offset == inst.offset;
+            matches!(inst.op, Op::Branch(_, Kind::Int)) && trace.iter().any(is_here)
+        };
+        let tests = cfg.insts().rev().filter(|(_, inst)| is_on_path(inst));
+        let callee = |&(mut value): &Value| {
+            if let Op::Read { .. } = cfg[value].op {
+                value = cfg.operands(value)[0];
+            }
+            let Op::Invoke(_, index) = cfg[value].op else {
+                return None;
+            };
+            let callee = program.resolve_method(own.class, index)?;
+            let is_short = callee.code()?.bytes.len() <= LONGEST_DECIDING;
+            (is_short && callee.class.is_checked() && !only_forwards(callee)).then(|| callee.id())
+        };
+        let operands = tests.flat_map(|(test, _)| cfg.operands(test));
+        let mut methods: Vec<_> = operands.filter_map(callee).collect();
+        methods.dedup();
+        methods
     }
 
     /// With `calls`, it shows those and not the path.
@@ -63,9 +112,8 @@ impl<'p> Excerpts<'p> {
         defect: &Defect,
         trace: &[&Step],
     ) -> Option<Excerpt> {
-        let (program, method) = (self.program, self.program.method(id));
-        let rebuild = || method.has_code().then(|| Listing::of(program, method))?;
-        let listing = self.listings.entry(id).or_insert_with(rebuild).as_ref()?;
+        let method = self.program.method(id);
+        let listing = self.listing(method)?;
         let is_caller = !calls.is_empty();
         let shown = |offset| listing.cfg.original_offset(offset);
         let steps = (1..)

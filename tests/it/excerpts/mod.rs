@@ -234,7 +234,7 @@ fn a_method_can_be_named_as_reports_name_it() {
         ("Orders$1.run", "public void run("),
         ("new Orders()", "public Orders("),
         ("Orders.<init>(Orders.java:3)", "public Orders("),
-        ("a lambda in Orders.later", "(int id) ->"),
+        ("a lambda in Orders.later", "() ->"),
     ] {
         let code = bare(&rebuilt(&classes, name));
         assert!(
@@ -294,6 +294,36 @@ fn on_real_jars_each_finding_has_a_path_and_code_and_no_jargon() {
                 "{finding}"
             );
         }
+    }
+}
+
+#[test]
+fn a_short_method_that_decides_the_path_is_shown() {
+    let source = "public class Shelf {
+        java.util.List<String> items;
+        public int count() { return items.size() + 1; }
+        public String at(int index) { return index < items.size() ? items.get(index) : null; }
+        public int width(int index) { return index < count() ? at(index).length() : 0; }
+    }";
+    let text = every_finding(&Javac::jdk17().sources(&[("Shelf.java", source)]));
+    assert!(text.contains("return items.size() + 1;"), "{text}");
+}
+
+#[test]
+fn a_lambda_is_shown_as_written_with_the_method_that_it_implements() {
+    let source = "import org.jspecify.annotations.*;
+    @NullMarked public class Calls {
+        interface Reply { String to(@Nullable String question); }
+        static Reply reply(int limit) { return question -> question.length() > limit ? null : \"\"; }
+    }";
+    let javac = Javac::jdk17().classpath(&crate::support::java::annotations());
+    let text = every_finding(&javac.sources(&[("Calls.java", source)]));
+    for wanted in [
+        "| (String question) -> {",
+        "`question` is declared nullable by `Calls$Reply.to()`, which the lambda implements",
+        "a lambda for `Calls$Reply.to()`, whose result is declared non-null by `@NullMarked`",
+    ] {
+        assert!(text.contains(wanted), "{wanted}\n{text}");
     }
 }
 

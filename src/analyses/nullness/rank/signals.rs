@@ -28,7 +28,7 @@ signals! {
     NullConstant 53 "the method itself makes the null",
     FoundNull 52 "the method tests the value for null, and goes on",
     DeclaredNullable 9 "the value is declared nullable",
-    DocumentedNull 67 "a library returns null here in ordinary use",
+    DocumentedNull 67 "the library's documentation says that this can be null",
     AbsentEntry 55 "the lookup is known to find nothing",
     NeverAssigned 47 "nothing assigns the field",
     DefaultValue 45 "a field of a new object has not been assigned",
@@ -37,7 +37,7 @@ signals! {
     Unproven 50 "nothing shows that the value is not null",
     TestedTooLate 52 "the method tests the value for null after it has used it",
     OptionalField 27 "the field can be null",
-    RareResult 42 "a library is documented to return null here at times",
+    RareResult 42 "the library's documentation says that this can be null, though it seldom is",
     Lookup 43 "a lookup gives null if it finds nothing",
     PassedOnNull 16 "a method that is called passes on a value that can be null",
     NullForNull 23 "a method that is called answers a null argument with null",
@@ -48,7 +48,7 @@ signals! {
     NullableByContract 85 "the overridden method allows null for this parameter",
 
     // Promises. These are bounds: each adds or takes away what it takes to keep the sum within it.
-    OwnPromise 60 "the code's own annotations forbid this",
+    OwnPromise 60 "the code goes against its own annotation, which is always reported",
     NoFailingUse 75 "it breaks an annotation, and need not fail",
     OnlyDeclared 25 "it breaks an annotation, but nothing is seen to fail",
 
@@ -66,12 +66,12 @@ signals! {
     AnyStateMethod 10 "the method overrides one of the JDK, and may be called in any state",
     CallersTest -22 "every caller tests or assigns the field first",
     NoCallerPassesNull -23 "no caller is seen to pass null",
-    AlwaysNull 26 "the value is null on every path",
-    NoDoubt 11 "the code, the arguments and the environment alone decide the path",
+    AlwaysNull 26 "the value is null whenever this line runs",
+    NoDoubt 11 "nothing is needed but the right arguments or environment",
 
     // Doubts about the path. They only lower a score, so a search that cannot matter is skipped.
     NullNeedsMoreState -6 "it is null only if two conditions on state hold",
-    NothingVaries -2 "the call is given nothing that varies, so how its object was set up decides",
+    NothingVaries -2 "the call always asks for the same thing, which may always be there",
     NeedsUnlikelyException -14 "the path needs an exception that the call does not declare",
     UseNeedsState -6 "the use is reached only in a certain state, which may rule out the null",
     UnseenSource -10 "the way of the null through a callee was not followed",
