@@ -112,7 +112,7 @@ impl<'p, G: Goal<'p>> Search<'_, '_, 'p, G> {
         let changes_nulls = summary
             .fields()
             .iter()
-            .any(|&(_, fact)| fact == FieldFact::Cleared);
+            .any(|&(place, fact)| fact == FieldFact::Cleared && self.goal.wants_field(place.field));
         let is_accessor = || {
             let is_modelled =
                 summary.fields().iter().any(|(_, fact)| {

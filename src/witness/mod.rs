@@ -30,7 +30,7 @@ use crate::analyses::nullness::infer::view::Call;
 use crate::analyses::nullness::infer::view::{Demand, View};
 use crate::ir::{BlockId, Edge, Op, Value};
 use crate::link::Body;
-use crate::program::Method;
+use crate::program::{FieldId, Method};
 use crate::summaries::constraints::Constraint;
 use assumptions::Fork;
 use foldhash::HashMap;
@@ -83,6 +83,11 @@ pub trait Goal<'p> {
 
     /// Whether the goal cares if this call's result is null.
     fn wants_result(&self, _call: Value) -> bool {
+        false
+    }
+
+    /// Whether the goal cares if a callee clears this field.
+    fn wants_field(&self, _field: FieldId) -> bool {
         false
     }
 

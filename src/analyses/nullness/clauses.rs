@@ -7,6 +7,7 @@ use crate::analyses::nullness::infer::{Arguments, Traits};
 use crate::contracts::{Clause, Condition, Effect, Nullness, Provenance};
 use crate::ir::{Op, Value};
 use crate::link::Body;
+use crate::program::FieldId;
 use crate::rules::Rule;
 use crate::witness::{self, Ending, Feasible, Goal, Path, Verdict};
 use std::sync::Arc;
@@ -108,6 +109,10 @@ impl<'p> Goal<'p> for Breach<'_, '_, 'p> {
     }
 
     fn wants_result(&self, _: Value) -> bool {
+        true
+    }
+
+    fn wants_field(&self, _: FieldId) -> bool {
         true
     }
 

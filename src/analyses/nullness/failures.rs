@@ -7,13 +7,13 @@ use super::infer::view::{Demand, View};
 use super::infer::{Source, Subject};
 use super::rank::{self, Signal, Signals};
 use super::report::{Confirmed, Reporter};
-use super::slice::{Slice, feeding_registers, preparing_calls};
+use super::slice::{Slice, Sources, preparing_calls};
 use super::{conditions, handlers, messages};
 use crate::analyses::{Context, Defect};
 use crate::ir::{BlockId, Edge, Op, Value};
 use crate::link::Body;
+use crate::program::FieldId;
 use crate::summaries::constraints::Slot;
-use crate::support::bits::BitSet;
 use crate::witness::{self, Ending, Feasible, Goal, Path, Verdict, Violation};
 use std::sync::Arc;
 
@@ -79,9 +79,9 @@ impl<'s, 'a, 'p> Failures<'s, 'a, 'p> {
         if candidates.is_empty() {
             return;
         }
-        let wanted_results = feeding_registers(flow, &candidates);
+        let sources = Sources::of(flow, &candidates);
         let known = self.confirmed.len();
-        let (ending, unconfirmed) = self.search(candidates.clone(), wanted_results, aim);
+        let (ending, unconfirmed) = self.search(candidates.clone(), sources, aim);
         for found in self.confirmed.split_off(known) {
             if !self.is_prevented(flow, &candidates, &found) {
                 self.confirmed.push(found);
@@ -118,9 +118,8 @@ impl<'s, 'a, 'p> Failures<'s, 'a, 'p> {
         let Some(&candidate) = candidates.iter().find(is_own).filter(|_| !calls.is_empty()) else {
             return false;
         };
-        let wanted_results = feeding_registers(flow, &[candidate]);
-        let (ending, unconfirmed) =
-            self.search(vec![candidate], wanted_results, Aim::InSpiteOf(&calls));
+        let sources = Sources::of(flow, &[candidate]);
+        let (ending, unconfirmed) = self.search(vec![candidate], sources, Aim::InSpiteOf(&calls));
         ending != Ending::OutOfBudget && !unconfirmed.is_empty()
     }
 
@@ -129,11 +128,7 @@ impl<'s, 'a, 'p> Failures<'s, 'a, 'p> {
         let view = self.reporter.view;
         let candidates = suspicion.candidates(view);
         if !candidates.is_empty() {
-            self.search(
-                candidates,
-                BitSet::new(view.cfg.value_count()),
-                Aim::Suspected(&suspicion),
-            );
+            self.search(candidates, Sources::default(), Aim::Suspected(&suspicion));
         }
     }
 
@@ -141,7 +136,7 @@ impl<'s, 'a, 'p> Failures<'s, 'a, 'p> {
     fn search(
         &mut self,
         candidates: Vec<Candidate>,
-        wanted_results: BitSet,
+        sources: Sources,
         aim: Aim,
     ) -> (Ending, Vec<Candidate>) {
         let suspicion = match aim {
@@ -159,7 +154,7 @@ impl<'s, 'a, 'p> Failures<'s, 'a, 'p> {
             suspicion,
             aim,
             body: self.body,
-            wanted_results,
+            sources,
             open: candidates.into_iter().map(open).collect(),
             confirmed: &mut self.confirmed,
         };
@@ -195,7 +190,7 @@ struct Search<'r, 's, 'a, 'p> {
     suspicion: Option<&'r Suspicion>,
     aim: Aim<'r>,
     open: Vec<Open>,
-    wanted_results: BitSet,
+    sources: Sources,
     confirmed: &'r mut Vec<Confirmed>,
 }
 
@@ -229,7 +224,14 @@ impl<'p> Goal<'p> for Search<'_, '_, '_, 'p> {
     }
 
     fn wants_result(&self, call: Value) -> bool {
-        self.wanted_results.contains(call.index())
+        self.sources.registers.contains(call.index())
+    }
+
+    fn wants_field(&self, field: FieldId) -> bool {
+        self.sources.fields.contains(&field)
+            || self
+                .suspicion
+                .is_some_and(|it| it.subject == Subject::Field(field))
     }
 
     fn wants_effects(&self, call: Value) -> bool {

@@ -1,9 +1,10 @@
 //! The parts of a method that matter to a candidate, so that the search can leave the rest alone.
 
 use super::candidates::Candidate;
-use super::infer::flow::NullFlow;
+use super::infer::flow::{AccessPath, NullFlow, Step};
 use crate::ir::{BlockId, Kind, Op, Value};
 use crate::link::Body;
+use crate::program::FieldId;
 use crate::support::bits::BitSet;
 use crate::witness::Path;
 use smallvec::SmallVec;
@@ -60,8 +61,48 @@ impl Slice {
     }
 }
 
-/// The registers whose being null can matter at a candidate.
-pub(super) fn feeding_registers(flow: &NullFlow, candidates: &[Candidate]) -> BitSet {
+/// The registers and the fields whose being null can matter at some candidate.
+#[derive(Default)]
+pub(super) struct Sources {
+    pub registers: BitSet,
+    pub fields: Vec<FieldId>,
+}
+
+impl Sources {
+    pub fn of(flow: &NullFlow, candidates: &[Candidate]) -> Self {
+        let registers = feeding_registers(flow, candidates);
+        let field_of = |path: &AccessPath| match path.step {
+            Step::Field(info) => Some(info.field?.id()),
+            _ => None,
+        };
+        let read = (registers.iter().map(Value::from_index))
+            .filter_map(|it| field_of(&flow.paths.list[flow.paths.of(it)?]));
+        let callees = || {
+            let of_callees = candidates.iter().filter(|it| it.constraint.is_none());
+            of_callees.filter_map(|it| flow.call(it.inst))
+        };
+        let knowledge = flow.view.knowledge;
+        let is_used_by_callee = |&field: &FieldId| {
+            callees().any(|call| {
+                call.conditions().is_some()
+                    || call.summary.fields().iter().any(|it| it.0.field == field)
+                    || knowledge
+                        .bodies(call)
+                        .any(|it| knowledge.graph.reads(it, field))
+            })
+        };
+        let handed_over = flow
+            .paths
+            .list
+            .iter()
+            .filter_map(field_of)
+            .filter(is_used_by_callee);
+        let fields = read.chain(handed_over).collect();
+        Self { registers, fields }
+    }
+}
+
+fn feeding_registers(flow: &NullFlow, candidates: &[Candidate]) -> BitSet {
     let cfg = flow.view.cfg;
     let mut feeding = BitSet::new(cfg.value_count());
     let mut pending: Vec<Value> = candidates

@@ -7,7 +7,7 @@ mod describe;
 mod paths;
 mod state;
 
-pub use paths::{Base, Step};
+pub use paths::{AccessPath, Base, Step};
 pub use state::{Maybe, State};
 
 use super::summary::{FieldFact, Traits};

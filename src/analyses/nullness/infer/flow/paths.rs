@@ -50,7 +50,7 @@ impl PartialEq for Step<'_, '_> {
     }
 }
 
-pub struct Path<'a, 'p> {
+pub struct AccessPath<'a, 'p> {
     pub base: Base,
     pub step: Step<'a, 'p>,
     /// What it may hold where nothing has been learned.
@@ -60,7 +60,7 @@ pub struct Path<'a, 'p> {
 #[derive(Default)]
 pub struct Paths<'a, 'p> {
     /// A path comes after its base.
-    pub list: SmallVec<[Path<'a, 'p>; 4]>,
+    pub list: SmallVec<[AccessPath<'a, 'p>; 4]>,
     /// For each instruction, one more than the path that it reads or writes; may be cut short.
     of_inst: SmallVec<[u8; 48]>,
     /// Whether a call could change any of them.
@@ -96,7 +96,7 @@ impl<'a, 'p> Paths<'a, 'p> {
         self.find(base, step).or_else(|| {
             (self.list.len() < MOST_PATHS).then(|| {
                 self.has_mutable |= !matches!(step, Step::Field(info) if info.is_stable);
-                self.list.push(Path {
+                self.list.push(AccessPath {
                     base,
                     step,
                     initial: initial(),
@@ -275,7 +275,7 @@ impl<'a, 'p> Paths<'a, 'p> {
 
     /// Applies `overwrite` to each path, and at least as much to the paths built on it.
     #[inline]
-    fn kill(&self, state: &mut State, strict: bool, overwrite: impl Fn(&Path) -> Overwrite) {
+    fn kill(&self, state: &mut State, strict: bool, overwrite: impl Fn(&AccessPath) -> Overwrite) {
         let mut done = [Overwrite::None; MOST_PATHS];
         for (number, (path, known)) in self.list.iter().zip(&mut state.paths[..]).enumerate() {
             let of_base = |base: Base| {
