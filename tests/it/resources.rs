@@ -139,6 +139,50 @@ fn a_helper_that_closes_only_on_success_is_the_one_cause() {
 }
 
 #[test]
+fn wrapping_an_output_stream_fails_as_rarely_as_a_write() {
+    let source = r#"
+import java.io.*;
+
+public class Frames {
+    static class Out extends FilterOutputStream {
+        Out(OutputStream out) throws IOException {
+            super(out);
+            if (Boolean.getBoolean("full")) throw new IOException();
+        }
+    }
+
+    static class In extends FilterInputStream {
+        In(InputStream in) throws IOException { super(in); if (in.read() != 1) throw new EOFException(); }
+    }
+
+    public static OutputStream write(File file) throws IOException {
+        return new Out(new FileOutputStream(file));
+    }
+
+    public static InputStream read(File file) {
+        try {
+            return new In(new FileInputStream(file));
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+}
+"#;
+    let classes = Javac::jdk17().sources(&[("Frames.java", source)]);
+    let methods =
+        |findings: &[Finding]| Vec::from_iter(findings.iter().map(|it| it.method.clone()));
+    let likely = check(&[&classes]).findings;
+    assert_eq!(methods(&likely), ["read"]);
+    let mut steps = likely[0].trace.iter().map(|it| &it.message);
+    assert!(
+        steps.any(|it| it.ends_with("can throw `IOException`")),
+        "{likely:#?}"
+    );
+    let all = check(&[&classes, &"--confidence=low"]).findings;
+    assert_eq!(methods(&all), ["write", "read"]);
+}
+
+#[test]
 fn unknown_code_lowers_the_rank() {
     let report = check(&[&classes(), &"--confidence=low"]);
     let finding = report.findings.iter().find(|it| it.method == "unknown");

@@ -1,6 +1,6 @@
 //! Which exceptions are followed, how likely each is, and where it is caught.
 
-use super::code::{Code, Invocation};
+use super::code::{Code, Env, Invocation, is_jdk};
 use super::summary::{Failure, Thrown};
 use crate::classfile::descriptor;
 use crate::ir::{Edge, Op, Value};
@@ -84,7 +84,7 @@ fn likelihood<'p>(code: &Code<'_, 'p>, class: &'p Class, at_most: Failure) -> Fa
 fn thrown_by_call(code: &Code, at: Value) -> Option<Exceptions> {
     let (env, invocation) = (code.env, code.invocation(at)?);
     let callee = invocation.method()?;
-    let is_rare = invocation.has(Role::RarelyFails) || env.is_closing(&invocation);
+    let is_rare = rarely_fails(env, &invocation) || env.is_closing(&invocation);
     let at_most = if is_rare {
         Failure::Rare
     } else {
@@ -112,6 +112,24 @@ fn thrown_by_call(code: &Code, at: Value) -> Option<Exceptions> {
         all.extend(unchecked_in(code, &invocation).map(|it| thrown(it, Failure::Possible)));
     }
     Some(all)
+}
+
+pub fn rarely_fails(env: &Env, invocation: &Invocation) -> bool {
+    invocation.has(Role::RarelyFails) || invocation.method().is_some_and(|it| wraps_output(env, it))
+}
+
+/// Whether it makes one output stream or writer around another, and so can fail only as a write does.
+/// The JDK's own have stubs that tell.
+fn wraps_output(env: &Env, callee: Method) -> bool {
+    let is_output = |class: &Class| env.program.inherits(class, "java/io/Flushable");
+    let first = || {
+        env.program
+            .find_class(descriptor::class_of(callee.parameters().next()?)?)
+    };
+    callee.is_constructor()
+        && !is_jdk(callee.class)
+        && is_output(callee.class)
+        && first().is_some_and(is_output)
 }
 
 /// An unchecked exception that the callee's own code creates.

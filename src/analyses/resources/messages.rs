@@ -1,11 +1,11 @@
 //! The words and the traces of leaks.
 
 use super::aliases::AliasSet;
-use super::calls;
 use super::code::Code;
 use super::rank::Fault;
 use super::search::Witness;
 use super::summary::{Effects, FieldRelease, OnThrow, Site, Thrown};
+use super::{calls, exceptions};
 use crate::analyses::{Defect, Step};
 use crate::classfile::descriptor;
 use crate::ir::{Op, Value};
@@ -230,7 +230,18 @@ impl<'a, 'p> Resource<'a, 'p> {
         steps: &mut Vec<Step>,
     ) -> Option<String> {
         let (code, cfg) = (self.code, self.code.cfg);
-        let class = descriptor::simple_name(code.env.program.class(thrown.class).name());
+        // A handler may have turned the callee's exception into another.
+        let program = code.env.program;
+        let of_callee = exceptions::thrown_by(code, thrown.at, None);
+        let is_alike = |it: &Thrown| {
+            let [caught, declared] = [thrown.class, it.class].map(|it| program.class(it));
+            program.is_subtype(caught, declared) == Some(true)
+        };
+        let original = of_callee
+            .first()
+            .filter(|_| !of_callee.iter().any(is_alike));
+        let class = program.class(original.map_or(thrown.class, |it| it.class));
+        let class = descriptor::simple_name(class.name());
         let Some(name) = self.callee_name(thrown.at) else {
             steps.push(Step::at(
                 cfg,

@@ -13,7 +13,6 @@ use super::typestate::{Endings, Leak, Outcome, State, Typestate};
 use crate::classfile::access;
 use crate::dataflow::Flow;
 use crate::ir::{Comparison, Edge, EdgeKind, Kind, Op, Value};
-use crate::link::Role;
 use crate::program::Field;
 
 #[derive(Clone, Copy)]
@@ -242,7 +241,7 @@ impl<'a, 'p> Open<'a, 'p> {
         let mut all: Exceptions = match on_throw {
             OnThrow::Released => return None,
             OnThrow::Open(failure, class, _) => {
-                let is_rare = code.invocation(inst)?.has(Role::RarelyFails);
+                let is_rare = exceptions::rarely_fails(code.env, &code.invocation(inst)?);
                 let thrown = Thrown {
                     failure: if is_rare { Failure::Rare } else { failure },
                     class,

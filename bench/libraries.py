@@ -53,9 +53,9 @@ class Libraries:
         return [it for report in reports for it in json.loads(report)["findings"]]
 
 
-# No part in tuning the resource rules. The ranking of nulls does learn from them.
-FOR_LEAKS = Libraries(
-    "leak-sample",
+# Their findings have been read, and the rules have learned from them.
+TUNED = Libraries(
+    "tuned",
     (
         "com.sun.mail:jakarta.mail:2.0.1",
         "org.apache.commons:commons-dbcp2:2.12.0",
@@ -72,8 +72,8 @@ FOR_LEAKS = Libraries(
     ),
 )
 # No part in any tuning.
-FOR_NULLS = Libraries(
-    "null-sample",
+UNTUNED = Libraries(
+    "untuned",
     (
         "com.mysql:mysql-connector-j:8.3.0",
         "com.opencsv:opencsv:5.9",
