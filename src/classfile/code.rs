@@ -36,6 +36,18 @@ pub struct LocalVariable<'a> {
     pub slot: u16,
 }
 
+impl<'a> LocalVariable<'a> {
+    fn of(class: &'a ClassFile, [start, length, name, descriptor, slot]: [u16; 5]) -> Option<Self> {
+        Some(Self {
+            start,
+            length,
+            name: class.utf8(name)?,
+            descriptor: class.utf8(descriptor).unwrap_or_default(),
+            slot,
+        })
+    }
+}
+
 impl<'a> Code<'a> {
     pub(super) fn parse(class: &'a ClassFile, content: &'a [u8]) -> Option<Self> {
         let mut reader = Reader::new(content);
@@ -95,18 +107,7 @@ impl<'a> Code<'a> {
 
     pub fn local_variables(&self) -> impl Iterator<Item = LocalVariable<'a>> + use<'a> {
         let class = self.class;
-        self.rows("LocalVariableTable").filter_map(
-            move |[start, length, name, descriptor, slot]| {
-                let name = class.utf8(name)?;
-                Some(LocalVariable {
-                    start,
-                    length,
-                    name,
-                    descriptor: class.utf8(descriptor).unwrap_or_default(),
-                    slot,
-                })
-            },
-        )
+        (self.rows("LocalVariableTable")).filter_map(move |row| LocalVariable::of(class, row))
     }
 
     /// The generic signature of the variable in `slot` whose scope includes `offset`, or ends there.
@@ -121,11 +122,10 @@ impl<'a> Code<'a> {
 
     /// The source variable that occupies `slot` at `offset`.
     pub fn local_at(&self, slot: u16, offset: u16) -> Option<LocalVariable<'a>> {
-        self.local_variables().find(|local| {
-            local.slot == slot
-                && offset
-                    .checked_sub(local.start)
-                    .is_some_and(|into| into < local.length)
-        })
+        let rows = self.rows("LocalVariableTable");
+        let mut rows = rows.filter(|&[start, length, _name, _descriptor, own]| {
+            own == slot && offset.checked_sub(start).is_some_and(|into| into < length)
+        });
+        rows.find_map(|row| LocalVariable::of(self.class, row))
     }
 }

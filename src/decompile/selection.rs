@@ -15,6 +15,8 @@ const OTHER_ROWS: usize = 10;
 const SHORT_BODY: usize = 2;
 /// Up to this many `else`, `catch` and closing rows are shown with the row that they belong to.
 const FEW_PARTS: usize = 3;
+/// How many rows away from a marked one its context is looked for.
+const FARTHEST_CONTEXT: usize = 120;
 const LONGEST_ROW: usize = 240;
 
 /// What a finding points at in one method.
@@ -155,7 +157,7 @@ impl<'a> Selection<'a> {
     fn choose(&mut self, marked: &[usize], message: &'a str, budget: usize) {
         let rows = self.rows;
         let is_shown = |index: &usize| rows[*index].absorbed_by.is_none();
-        if (0..rows.len()).filter(is_shown).count() <= budget {
+        if (0..rows.len()).filter(is_shown).nth(budget).is_none() {
             self.chosen.extend((0..rows.len()).filter(is_shown));
             return;
         }
@@ -202,8 +204,10 @@ impl<'a> Selection<'a> {
         let subjects: Vec<&str> = quoted.chain(assigned).collect();
         let is_about_subject =
             |it: &usize| subjects.iter().any(|name| mentions(&rows[*it].text, name));
-        let mut about: Vec<_> = (1..rows.len()).filter(is_about_subject).collect();
         let anchor = marked.first().copied().unwrap_or(0);
+        let first = anchor.saturating_sub(FARTHEST_CONTEXT).max(1);
+        let near = first..rows.len().min(anchor + FARTHEST_CONTEXT);
+        let mut about: Vec<_> = near.filter(is_about_subject).collect();
         about.sort_by_key(|&it| it.abs_diff(anchor));
 
         let mut context = Vec::new();
@@ -221,7 +225,7 @@ impl<'a> Selection<'a> {
             context.extend(names(&rows[index].text).filter_map(|it| self.definition(it, index)));
         }
         // An earlier test is the likeliest thing to make the finding false.
-        let tests = (0..anchor)
+        let tests = (first..anchor)
             .rev()
             .filter(|&it| !self.short_body(it).is_empty());
         let operands: Vec<_> = context
@@ -239,7 +243,7 @@ impl<'a> Selection<'a> {
 
     /// The last row before `before` that assigns a variable or a field.
     fn definition(&self, name: &str, before: usize) -> Option<usize> {
-        (0..before).rfind(|&index| {
+        (before.saturating_sub(FARTHEST_CONTEXT)..before).rfind(|&index| {
             let text = &self.rows[index].text;
             let mut rests = occurrences(text, name).map(|at| &text[at + name.len()..]);
             rests.any(|rest| {

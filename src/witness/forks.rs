@@ -19,6 +19,8 @@ use std::sync::Arc;
 const MOST_VISITS: u8 = 2;
 const MOST_LOOP_VISITS: u8 = 4;
 const MOST_STRICT_VISITS: u8 = 32;
+/// How many of the registers before a block can tell its states apart.
+const MOST_TELLING: usize = 256;
 
 impl<'p, G: Goal<'p>> Search<'_, '_, 'p, G> {
     fn is_wanted(&self, edge: &Edge) -> bool {
@@ -245,13 +247,10 @@ impl<'p, G: Goal<'p>> Search<'_, '_, 'p, G> {
         let mut insts = frame.body.cfg.block_insts(block);
         let first = insts.next().unwrap_or(Value::from_index(0));
         let last = insts.next_back().unwrap_or(first);
-        for &(register, _) in frame
-            .body
-            .telling_registers()
-            .iter()
-            .take_while(|&&(register, _)| register <= last)
-            .filter(|&&(_, last_use)| last_use >= first)
-        {
+        let telling = frame.body.telling_registers();
+        let earlier = telling.partition_point(|&(register, _)| register <= last);
+        let latest = &telling[earlier.saturating_sub(MOST_TELLING)..earlier];
+        for &(register, _) in latest.iter().filter(|&&(_, last_use)| last_use >= first) {
             let term = path.term(register);
             let inst = &frame.body.cfg[register];
             let is_assigned = register < first || matches!(inst.op, Op::Phi { .. });

@@ -4,8 +4,11 @@ use crate::classfile::Handler;
 use crate::classfile::bytecode::{Instruction, LocalAccess, opcode::*};
 use crate::ir::LiftError;
 use foldhash::HashMap;
+use smallvec::SmallVec;
 use std::ops::Range;
 
+/// In bytes of code.
+const STRETCH: usize = 512;
 const ABSENT: u32 = u32::MAX;
 /// Limits on the copies of subroutines, and on the links from blocks to their handlers.
 const MOST_NODES: usize = 200_000;
@@ -242,12 +245,30 @@ impl Skeleton {
         }
     }
 
+    /// For each stretch of code, the part of the exception table that can concern it. A method with
+    /// hundreds of `try` blocks would otherwise take quadratic time.
+    fn handlers_by_stretch(&self, length: usize) -> SmallVec<[Range<usize>; 4]> {
+        let mut nearby = SmallVec::from_elem(0..0, length / STRETCH + 1);
+        for (number, handler) in self.handlers.iter().enumerate() {
+            let [first, last] = [handler.start, handler.end].map(|it| usize::from(it) / STRETCH);
+            for range in nearby.iter_mut().take(last + 1).skip(first) {
+                *range = if Range::is_empty(range) {
+                    number
+                } else {
+                    range.start
+                }..number + 1;
+            }
+        }
+        nearby
+    }
+
     fn link_nodes(&mut self, code: &[u8]) -> Result<(), LiftError> {
         self.main_nodes.clear();
         self.main_nodes.resize(self.runs.len(), [ABSENT; 2]);
         self.node(0, 0, false);
         let mut next = 0;
         let mut targets = Vec::new();
+        let nearby = self.handlers_by_stretch(code.len());
         while let Some(&Node {
             start,
             last,
@@ -259,7 +280,7 @@ impl Skeleton {
                 return Err(LiftError::TooComplex);
             }
             let first_link = self.links.len() as u32;
-            for number in 0..self.handlers.len() {
+            for number in nearby[usize::from(start) / STRETCH].clone() {
                 let handler = self.handlers[number];
                 if handler.covers(start) {
                     let node = self.node(handler.target.into(), context, true);
