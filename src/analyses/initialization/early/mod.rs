@@ -31,6 +31,9 @@ use statics::StaticAccesses;
 use subject::Subject;
 use summary::Invocation;
 
+/// Each summary is about one class's fields, so those of a batch can be dropped before the next.
+const CLASSES_AT_ONCE: usize = 512;
+
 pub fn check<'p>(cx: &Context<'p>) {
     let statics = StaticAccesses::solve(cx);
     let is_root = |method: Method<'p>| {
@@ -47,17 +50,25 @@ pub fn check<'p>(cx: &Context<'p>) {
             .filter(|it| it.has_code() && (it.is_initializer() || cx.strict));
         methods.filter(|&it| cx.guard(it, || is_root(it)) == Some(true))
     };
-    let classes = cx.program.par_checked_classes();
-    let roots: Vec<Method> = classes.flat_map_iter(of_class).collect();
-
     let domain = EarlyReads {
         cx,
         statics: &statics,
     };
-    let mut summaries = Summaries::default();
-    summaries.solve(&domain, roots.iter().copied().map(Invocation::of_root));
-    let exposed = roots
-        .iter()
-        .filter_map(|&root| Some((root, &summaries.get(Invocation::of_root(root))?.exposed[..])));
-    report::report(cx, exposed);
+    let mut exposed = Vec::new();
+    for classes in Vec::from_iter(cx.program.checked_classes()).chunks(CLASSES_AT_ONCE) {
+        let roots: Vec<Method> = classes
+            .par_iter()
+            .copied()
+            .flat_map_iter(of_class)
+            .collect();
+        let mut summaries = Summaries::default();
+        summaries.solve(&domain, roots.iter().copied().map(Invocation::of_root));
+        exposed.extend(roots.into_iter().filter_map(|root| {
+            Some((
+                root,
+                summaries.get(Invocation::of_root(root))?.exposed.clone(),
+            ))
+        }));
+    }
+    report::report(cx, exposed.iter().map(|(root, uses)| (*root, &uses[..])));
 }
