@@ -4,10 +4,11 @@ use super::assumptions::Origin;
 use super::facts::method_digest;
 use super::facts::{Key, Shape, Term};
 use super::path::{Happening, Path};
+use crate::analyses::nullness::infer::knowledge::Call;
 use crate::analyses::nullness::infer::transfer::{
     self, CallState, Certainty, Feasible, Source, Written,
 };
-use crate::analyses::nullness::infer::view::{Call, View};
+use crate::analyses::nullness::infer::view::View;
 use crate::analyses::nullness::infer::{FieldFact, Place, Traits};
 use crate::classfile::descriptor;
 use crate::contracts::{Nullness, Postcondition};

@@ -4,8 +4,9 @@ use super::assumptions::Origin;
 use super::facts::{Key, Shape, Term};
 use super::path::{Happening, Path};
 use super::{CallEntry, Goal, Move, Search};
+use crate::analyses::nullness::infer::knowledge::Call;
 use crate::analyses::nullness::infer::transfer::{Feasible, Infeasible, Source};
-use crate::analyses::nullness::infer::view::{Call, View};
+use crate::analyses::nullness::infer::view::View;
 use crate::analyses::nullness::infer::{FieldFact, Node, Returns, Traits};
 use crate::contracts::Nullness;
 use crate::input::Role;
@@ -413,15 +414,15 @@ impl<'p> Path<'_, 'p> {
 
     /// The instruction of the searched method that the path is inside, or else `inst`.
     fn root_inst(&self, inst: Value) -> Value {
-        let callers = self.stack(self.frame).filter_map(|frame| frame.caller);
-        callers.last().map_or(inst, |(_, call)| call)
+        let caller = self.outermost_callee(self.frame).and_then(|it| it.caller);
+        caller.map_or(inst, |(_, call)| call)
     }
 
     /// The instruction of the searched method to blame if `term` fails at `inst`: that one, or the
     /// call that the path is inside. A null that arose within that call is the callee's own affair.
     pub(super) fn root_inst_blaming(&self, inst: Value, term: Term) -> Option<Value> {
         let source = self.facts.symbol(term).source?;
-        match self.stack(self.frame).find(|frame| frame.depth == 1) {
+        match self.outermost_callee(self.frame) {
             Some(outermost) => outermost
                 .caller
                 .map(|(_, call)| call)

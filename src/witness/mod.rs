@@ -26,7 +26,7 @@ pub use path::Path;
 pub use trace::{Evidence, TraceStep, display_name};
 
 pub use crate::analyses::nullness::infer::Knowledge;
-use crate::analyses::nullness::infer::view::Call;
+use crate::analyses::nullness::infer::knowledge::Call;
 use crate::analyses::nullness::infer::view::{Demand, View};
 use crate::ir::{BlockId, Edge, Op, Value};
 use crate::link::Body;

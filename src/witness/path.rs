@@ -144,6 +144,11 @@ impl<'a, 'p> Path<'a, 'p> {
         })
     }
 
+    /// Of the frames around `innermost`, the one that the searched method itself has called.
+    pub(super) fn outermost_callee(&self, innermost: u32) -> Option<&Frame<'p>> {
+        self.stack(innermost).find(|frame| frame.depth == 1)
+    }
+
     pub(super) fn push_frame(&mut self, body: Arc<Body<'p>>, call: Value, context: u64) {
         let first_register = self.registers.len();
         self.registers

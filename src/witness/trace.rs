@@ -49,8 +49,7 @@ impl<'p> Path<'_, 'p> {
         };
         let frame = &self.frames[event.frame as usize];
         let outermost = self
-            .stack(event.frame)
-            .find(|frame| frame.depth == 1)
+            .outermost_callee(event.frame)
             .and_then(|frame| frame.caller);
         let stores_it =
             |later: &Event| later.happening == Happening::Stored(term) && later.frame != 0;

@@ -2,7 +2,8 @@
 //! `@EnsuresNonNull` and its like at returns.
 
 use super::messages::{Complaint, callee_text};
-use crate::analyses::nullness::infer::view::{Call, View};
+use crate::analyses::nullness::infer::knowledge::Call;
+use crate::analyses::nullness::infer::view::View;
 use crate::contracts::{Postcondition, Provenance};
 use crate::ir::{Op, Value};
 use crate::rules::Rule;

@@ -31,6 +31,15 @@ enum Aim<'s> {
     Suspected(&'s Suspicion),
 }
 
+impl<'s> Aim<'s> {
+    fn suspicion(self) -> Option<&'s Suspicion> {
+        match self {
+            Self::Suspected(it) => Some(it),
+            _ => None,
+        }
+    }
+}
+
 /// The null failures of one method.
 pub(super) struct Failures<'s, 'a, 'p> {
     reporter: Reporter<'s, 'a, 'p>,
@@ -139,10 +148,6 @@ impl<'s, 'a, 'p> Failures<'s, 'a, 'p> {
         sources: Sources,
         aim: Aim,
     ) -> (Ending, Vec<Candidate>) {
-        let suspicion = match aim {
-            Aim::Suspected(it) => Some(it),
-            _ => None,
-        };
         let open = |candidate| Open {
             slice: Slice::of(self.body, &candidate),
             candidate,
@@ -151,7 +156,6 @@ impl<'s, 'a, 'p> Failures<'s, 'a, 'p> {
         };
         let mut goal = Search {
             reporter: self.reporter,
-            suspicion,
             aim,
             body: self.body,
             sources,
@@ -187,7 +191,6 @@ struct Open {
 struct Search<'r, 's, 'a, 'p> {
     reporter: Reporter<'s, 'a, 'p>,
     body: &'r Body<'p>,
-    suspicion: Option<&'r Suspicion>,
     aim: Aim<'r>,
     open: Vec<Open>,
     sources: Sources,
@@ -200,7 +203,11 @@ impl<'p> Goal<'p> for Search<'_, '_, '_, 'p> {
     const ENTERS_CALLS: bool = true;
 
     fn start(&mut self, path: &mut Path<'_, 'p>) -> Feasible {
-        match self.suspicion.map(|it| (it.subject, it.uses[0].source)) {
+        match self
+            .aim
+            .suspicion()
+            .map(|it| (it.subject, it.uses[0].source))
+        {
             Some((Subject::Field(field), _)) => path.watched = Some(field),
             Some((Subject::Parameter(..), parameter)) => {
                 path.suspect(path.term(parameter), parameter, Source::Elsewhere)
@@ -230,7 +237,8 @@ impl<'p> Goal<'p> for Search<'_, '_, '_, 'p> {
     fn wants_field(&self, field: FieldId) -> bool {
         self.sources.fields.contains(&field)
             || self
-                .suspicion
+                .aim
+                .suspicion()
                 .is_some_and(|it| it.subject == Subject::Field(field))
     }
 
@@ -239,12 +247,13 @@ impl<'p> Goal<'p> for Search<'_, '_, '_, 'p> {
     }
 
     fn follows_new_objects(&self) -> bool {
-        self.suspicion.is_some_and(|it| it.is_of_new_object)
+        self.aim.suspicion().is_some_and(|it| it.is_of_new_object)
     }
 
     fn after_call(&mut self, path: &mut Path<'_, 'p>, call: Value) {
         let of_result = self
-            .suspicion
+            .aim
+            .suspicion()
             .filter(|it| !matches!(it.subject, Subject::Field(_)));
         if of_result.is_some_and(|it| it.uses.iter().any(|used| used.source == call)) {
             path.suspect(path.term(call), call, Source::Elsewhere);
@@ -308,7 +317,7 @@ impl<'p> Goal<'p> for Search<'_, '_, '_, 'p> {
                     &candidate,
                     &evidence,
                     signals,
-                    self.suspicion,
+                    self.aim.suspicion(),
                 )
             };
             open.best = Some((points, (is_likely || is_wanted_if_low).then(confirm)));
@@ -330,7 +339,7 @@ impl<'p> Search<'_, '_, '_, 'p> {
         violation: &Violation,
     ) -> Option<Signals> {
         let Reporter { cx, census, view } = self.reporter;
-        let mut signals = match self.suspicion {
+        let mut signals = match self.aim.suspicion() {
             Some(suspicion) if evidence.source == Source::Elsewhere => suspicion.signals,
             Some(suspicion) if !suspicion.is_of_new_object => return None,
             _ => rank::of_source(census, view, path, evidence, violation),

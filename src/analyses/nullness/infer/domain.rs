@@ -1,7 +1,8 @@
 //! Nullness as a domain of the summary scheduler.
 
+use super::knowledge::{Knowledge, Node, Settings};
 use super::summary::{Returns, Solved, Summary};
-use super::view::{Knowledge, Node, Settings, View};
+use super::view::View;
 use super::{initializers, modelled, summarize};
 use crate::classfile::access;
 use crate::contracts::Sites;

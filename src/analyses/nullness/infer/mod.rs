@@ -4,6 +4,7 @@ mod domain;
 pub mod flow;
 mod guards;
 mod initializers;
+pub mod knowledge;
 pub mod modelled;
 mod origins;
 mod places;
@@ -16,10 +17,10 @@ pub mod transfer;
 pub mod view;
 
 pub use domain::Visitor;
+pub use knowledge::{Knowledge, Node, Settings};
 pub use subject::{Observation, Subject, UntestedUse};
 pub use summary::{Arguments, FieldFact, Place, Returns, Summary, Traits};
 pub use transfer::Source;
-pub use view::{Knowledge, Node, Settings};
 
 use crate::link::Graph;
 use crate::program::{Class, Field, Method, MethodId};

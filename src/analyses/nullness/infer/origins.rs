@@ -1,8 +1,9 @@
 //! Which subject a register holds.
 
+use super::knowledge::Call;
 use super::subject::Subject;
 use super::summary::FieldFact;
-use super::view::{Call, View};
+use super::view::View;
 use crate::contracts::Nullness;
 use crate::ir::{Kind, Op, Value};
 use crate::link::CollectionCall;

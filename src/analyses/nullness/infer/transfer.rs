@@ -1,8 +1,9 @@
 //! What a call does to nullness, written once. The dataflow and the path search both run these
 //! steps, each on its own kind of state.
 
+use super::knowledge::Call;
 use super::summary::{FieldFact, Place, Returns};
-use super::view::{Call, View};
+use super::view::View;
 use crate::contracts::{Clause, Condition, Effect, Nullness, Provenance};
 use crate::ir::{Kind, Value};
 use crate::link::Role;

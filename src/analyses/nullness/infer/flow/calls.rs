@@ -3,11 +3,11 @@
 use super::NullFlow;
 use super::paths::Step;
 use super::state::{Maybe, PathState, State};
+use crate::analyses::nullness::infer::knowledge::Call;
 use crate::analyses::nullness::infer::summary::{Place, Returns, Traits};
 use crate::analyses::nullness::infer::transfer::{
     self, CallState, Certainty, Feasible, Infeasible, Source, Written,
 };
-use crate::analyses::nullness::infer::view::Call;
 use crate::dataflow::Flow;
 use crate::ir::{Kind, Op, Value};
 use crate::link::CollectionCall;

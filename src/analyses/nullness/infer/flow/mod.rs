@@ -10,8 +10,9 @@ mod state;
 pub use paths::{AccessPath, Base, Step};
 pub use state::{Maybe, State};
 
+use super::knowledge::Call;
 use super::summary::{FieldFact, Traits};
-use super::view::{Call, Demand, View};
+use super::view::{Demand, View};
 use crate::contracts::Nullness;
 use crate::dataflow::{Analysis, Boundary, Flow};
 use crate::ir::{Cfg, Edge, Element, Kind, Op, Tags, Value};

@@ -2,7 +2,8 @@
 //! what stores and calls do to the facts about them.
 
 use super::state::{Maybe, PathState, State};
-use crate::analyses::nullness::infer::view::{Call, View};
+use crate::analyses::nullness::infer::knowledge::Call;
+use crate::analyses::nullness::infer::view::View;
 use crate::analyses::nullness::infer::{FieldFact, Place, Traits};
 use crate::contracts::Nullness;
 use crate::dataflow::FieldSet;

@@ -2,9 +2,9 @@
 
 use super::Observer;
 use crate::analyses::nullness::infer::flow::{Maybe, State};
+use crate::analyses::nullness::infer::knowledge::Call;
 use crate::analyses::nullness::infer::subject::{Observation, Subject, UntestedUse};
 use crate::analyses::nullness::infer::summary::FieldFact;
-use crate::analyses::nullness::infer::view::Call;
 use crate::ir::{Kind, Op, Value};
 use crate::summaries::constraints::Constraint;
 
